@@ -1,0 +1,3 @@
+//! Predicates on the integer grid.
+
+pub mod solver;

@@ -1,0 +1,5 @@
+//! The `shieldc` command.
+
+fn main() -> std::process::ExitCode {
+    shieldc::run_command_line()
+}

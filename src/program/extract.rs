@@ -1,0 +1,172 @@
+//! Copies the part of a program that one use of it needs.
+
+use super::Builder;
+use super::ir::*;
+
+impl Program {
+    /// For hardware ports, which are never NaN and never clamped on the way in.
+    pub fn for_integer_ports(&self) -> Program {
+        self.rebuilt(true).pruned()
+    }
+
+    pub fn without_probes(&self) -> Program {
+        let mut program = self.clone();
+        program.results.probes.clear();
+        program.pruned()
+    }
+
+    /// Without the nodes and registers that no result depends on.
+    pub fn pruned(&self) -> Program {
+        // Copying can fold nodes away, and so orphan others.
+        let mut program = self.rebuilt(false);
+        while program.live().contains(&false) {
+            program = program.rebuilt(false);
+        }
+        program
+    }
+
+    fn live(&self) -> Vec<bool> {
+        let results = &self.results;
+        let mut pending = vec![results.corrected, results.fault, results.cause];
+        pending.extend(results.outputs.iter().map(|output| output.1));
+        pending.extend(results.probes.iter().map(|probe| probe.1));
+        let mut live = vec![false; self.nodes.len()];
+        while let Some(value) = pending.pop() {
+            if std::mem::replace(&mut live[value.0], true) {
+                continue;
+            }
+            match self[value].op {
+                Op::Register(index) => pending.push(self.registers[index].next),
+                Op::Delayed(index) => pending.push(self.delay_lines[index].input),
+                Op::Solved(index, _) => pending.extend(self.lps[index].operands()),
+                op => pending.extend(op.operands()),
+            }
+        }
+        // Copying makes constants and whole LP answers whether or not they are read.
+        let kept = |node: &Node| matches!(node.op, Op::Const(_));
+        let live_lps: Vec<_> = (self.nodes.iter().zip(&live))
+            .filter_map(|(node, &live)| match node.op {
+                Op::Solved(index, _) if live => Some(index),
+                _ => None,
+            })
+            .collect();
+        let solved = |node: &Node| matches!(node.op, Op::Solved(index, _) if live_lps.contains(&index));
+        self.nodes.iter().zip(live).map(|(node, live)| live || kept(node) || solved(node)).collect()
+    }
+
+    fn rebuilt(&self, integer_ports: bool) -> Program {
+        let live = self.live();
+        let mut copy = Copier {
+            source: self,
+            builder: Builder::default(),
+            values: Vec::new(),
+            answers: vec![None; self.lps.len()],
+        };
+        for (node, &live) in self.nodes.iter().zip(&live) {
+            let value = match node.op {
+                _ if !live => None,
+                Op::Clamped(_) | Op::Missing(_) if integer_ports => Some(copy.builder.bool(false)),
+                _ => Some(copy.node(node)),
+            };
+            copy.values.push(value);
+        }
+        for (node, value) in self.nodes.iter().zip(copy.values.clone()) {
+            match (node.op, value) {
+                (Op::Register(index), Some(value)) => {
+                    copy.builder.set_next(value, copy.of(self.registers[index].next))
+                }
+                (Op::Delayed(index), Some(value)) => {
+                    copy.builder.feed(value, copy.of(self.delay_lines[index].input))
+                }
+                _ => {}
+            }
+        }
+        let results = copy.results();
+        copy.builder.finish(results).expect("a copy's ranges are no wider than the original's")
+    }
+}
+
+struct Copier<'a> {
+    source: &'a Program,
+    builder: Builder,
+    values: Vec<Option<Value>>,
+    answers: Vec<Option<Vec<Value>>>,
+}
+
+impl Copier<'_> {
+    fn of(&self, value: Value) -> Value {
+        self.values[value.0].expect("a live node reads only live nodes")
+    }
+
+    fn node(&mut self, node: &Node) -> Value {
+        let operands: Vec<Value> = node.op.operands().map(|operand| self.of(operand)).collect();
+        let builder = &mut self.builder;
+        let value = match node.op {
+            Op::Const(_) | Op::Port(_) | Op::Clamped(_) | Op::Missing(_) => {
+                builder.node(node.op, node.is_bool, node.range)
+            }
+            Op::Register(index) => {
+                let register = &self.source.registers[index];
+                builder.register(
+                    register.label.clone(),
+                    node.is_bool,
+                    node.range,
+                    register.init,
+                    register.is_monitor,
+                )
+            }
+            Op::Delayed(index) => {
+                let line = &self.source.delay_lines[index];
+                builder.delay_line(line.label.clone(), node.is_bool, node.range, line.length)
+            }
+            Op::Solved(index, coordinate) => self.answer(index)[coordinate],
+            Op::Not(_) => builder.not(operands[0]),
+            Op::Narrow(_) => builder.narrow(operands[0], node.range),
+            Op::Mux(..) => builder.mux(operands[0], operands[1], operands[2]),
+            Op::And(..) => builder.and(operands[0], operands[1]),
+            Op::Or(..) => builder.or(operands[0], operands[1]),
+            Op::Xor(..) => builder.xor(operands[0], operands[1]),
+            Op::Le(..) => builder.le(operands[0], operands[1]),
+            Op::Eq(..) => builder.eq(operands[0], operands[1]),
+            Op::Add(..) => builder.add(operands[0], operands[1]),
+            Op::Sub(..) => builder.sub(operands[0], operands[1]),
+            Op::Mul(..) => builder.mul(operands[0], operands[1]),
+            Op::Div(..) => builder.div_floor(operands[0], operands[1]),
+            Op::Min(..) => builder.min(operands[0], operands[1]),
+            Op::Max(..) => builder.max(operands[0], operands[1]),
+        };
+        match &node.label {
+            Some(label) => self.builder.label(value, label.clone()),
+            None => value,
+        }
+    }
+
+    fn answer(&mut self, index: usize) -> &[Value] {
+        if self.answers[index].is_none() {
+            let mut lp = self.source.lps[index].clone();
+            let rows = lp.rows.iter_mut().flat_map(|row| [&mut row.bound, &mut row.active]);
+            for operand in rows.chain([&mut lp.enable]).chain(&mut lp.targets).chain(&mut lp.start) {
+                *operand = self.of(*operand);
+            }
+            self.answers[index] = Some(self.builder.solve(lp));
+        }
+        self.answers[index].as_deref().unwrap_or_default()
+    }
+
+    fn results(&self) -> Results {
+        let results = &self.source.results;
+        let mut decisions: Vec<Value> =
+            results.decisions.iter().filter_map(|decision| self.values[decision.0]).collect();
+        decisions.retain(|&decision| self.builder.constant_of(decision).is_none());
+        decisions.sort_unstable();
+        decisions.dedup();
+        Results {
+            outputs: results.outputs.iter().map(|&(signal, value)| (signal, self.of(value))).collect(),
+            corrected: self.of(results.corrected),
+            fault: self.of(results.fault),
+            cause: self.of(results.cause),
+            decisions,
+            probes: results.probes.iter().map(|&(probe, value)| (probe, self.of(value))).collect(),
+        }
+    }
+}

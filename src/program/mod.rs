@@ -1,0 +1,14 @@
+//! One step of a shield as a straight-line program over registers.
+//!
+//! Every target prints this program and [`Model`] runs it, which is why they give the same bits.
+//! Arithmetic is exact: each node carries a range that its value never leaves.
+
+mod builder;
+mod extract;
+mod ir;
+mod model;
+mod witness;
+
+pub use builder::Builder;
+pub use ir::*;
+pub use model::{Model, Outcome, Sample, Status};

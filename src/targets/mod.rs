@@ -1,0 +1,85 @@
+//! One printer a target. A printer knows its language and nothing of temporal logic.
+
+pub mod c;
+pub mod naming;
+pub mod plc;
+pub mod rust;
+pub mod soc;
+pub mod verilog;
+
+use crate::error::Result;
+use crate::spec::SignalId;
+use crate::synthesis::Shield;
+
+/// A kind of generated code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Target {
+    /// Verilog-2005 for an FPGA.
+    Verilog,
+    /// A `no_std` Rust crate.
+    Rust,
+    /// A RISC-V soft core with its firmware, beside the Boolean shield.
+    Soc,
+    /// IEC 61131-3 Structured Text.
+    St,
+    /// Structured Text in a PLCopen XML project.
+    Plcopen,
+    /// A Siemens SCL source.
+    Scl,
+    /// C99.
+    C,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Test for NaN as TwinCAT needs it.
+    pub twincat: bool,
+}
+
+/// The files of one target.
+#[derive(Clone, Debug, Default)]
+pub struct Emitted {
+    /// A path below the target's folder, and its text. A `.sh` file is made executable.
+    pub files: Vec<(String, String)>,
+    /// The top module, crate, function block or prefix.
+    pub top: String,
+    pub ports: Vec<(Port, String)>,
+    /// What the user should know about these files.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Port {
+    Input(SignalId),
+    Proposed(SignalId),
+    Emitted(SignalId),
+    Corrected,
+    Fault,
+    Cause,
+}
+
+impl Target {
+    /// As on the command line, and as its folder is called.
+    pub fn name(self) -> &'static str {
+        match self {
+            Target::Verilog => "verilog",
+            Target::Rust => "rust",
+            Target::Soc => "soc",
+            Target::St => "st",
+            Target::Plcopen => "plcopen",
+            Target::Scl => "scl",
+            Target::C => "c",
+        }
+    }
+}
+
+pub fn emit(shield: &Shield, target: Target, options: &Options) -> Result<Emitted> {
+    match target {
+        Target::Verilog => verilog::emit(shield),
+        Target::Rust => rust::emit(shield),
+        Target::Soc => soc::emit(shield),
+        Target::C => c::emit(shield),
+        Target::St | Target::Plcopen | Target::Scl => plc::emit(shield, target, options),
+    }
+}

@@ -1,0 +1,7 @@
+//! The `soc` target.
+
+use crate::error::{Diagnostic, Result};
+
+pub fn emit(_shield: &crate::synthesis::Shield) -> Result<super::Emitted> {
+    Err(Diagnostic::error("target::pending", "the soc target is not built yet"))
+}
