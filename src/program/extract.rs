@@ -25,14 +25,13 @@ impl Program {
         program
     }
 
-    fn live(&self) -> Vec<bool> {
-        let results = &self.results;
-        let mut pending = vec![results.corrected, results.fault, results.cause];
-        pending.extend(results.outputs.iter().map(|output| output.1));
-        pending.extend(results.probes.iter().map(|probe| probe.1));
-        let mut live = vec![false; self.nodes.len()];
+    /// For each node, whether `roots` depend on it, in this step or a later one. What only an
+    /// `is_edge` node reads is left out.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Value>, is_edge: impl Fn(Value) -> bool) -> Vec<bool> {
+        let mut pending: Vec<Value> = roots.into_iter().collect();
+        let mut reached = vec![false; self.nodes.len()];
         while let Some(value) = pending.pop() {
-            if std::mem::replace(&mut live[value.0], true) {
+            if std::mem::replace(&mut reached[value.0], true) || is_edge(value) {
                 continue;
             }
             match self[value].op {
@@ -42,6 +41,15 @@ impl Program {
                 op => pending.extend(op.operands()),
             }
         }
+        reached
+    }
+
+    fn live(&self) -> Vec<bool> {
+        let results = &self.results;
+        let mut roots = vec![results.corrected, results.fault, results.cause];
+        roots.extend(results.outputs.iter().map(|output| output.1));
+        roots.extend(results.probes.iter().map(|probe| probe.1));
+        let live = self.cone(roots, |_| false);
         // Copying makes constants and whole LP answers whether or not they are read.
         let kept = |node: &Node| matches!(node.op, Op::Const(_));
         let live_lps: Vec<_> = (self.nodes.iter().zip(&live))

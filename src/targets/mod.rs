@@ -1,6 +1,7 @@
 //! One printer a target. A printer knows its language and nothing of temporal logic.
 
 pub mod c;
+pub mod cut;
 pub mod naming;
 pub mod plc;
 pub mod rust;

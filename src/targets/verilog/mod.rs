@@ -1,7 +1,52 @@
-//! The `verilog` target.
+//! The `verilog` target: the whole shield as one module, and the Boolean shield as another.
 
-use crate::error::{Diagnostic, Result};
+mod functions;
+mod keywords;
+mod logic;
+mod module;
+mod ports;
+mod syntax;
 
-pub fn emit(_shield: &crate::synthesis::Shield) -> Result<super::Emitted> {
-    Err(Diagnostic::error("target::pending", "the verilog target is not built yet"))
+use askama::Template;
+pub use keywords::RULES;
+pub use module::{Module, Pin};
+pub use ports::{boolean_shield, whole_shield};
+pub use syntax::{Shape, comment};
+
+use super::Emitted;
+use super::cut::Cut;
+use crate::error::Result;
+use crate::synthesis::Shield;
+
+#[derive(Template)]
+#[template(path = "fusesoc.core", escape = "none")]
+struct Core<'a> {
+    name: &'a str,
+    files: Vec<&'a str>,
+    top: &'a str,
+}
+
+pub fn emit(shield: &Shield) -> Result<Emitted> {
+    let (spec, program) = (&shield.spec, shield.program.for_integer_ports());
+    let mut emitted = Emitted::default();
+    let boolean = boolean_shield(spec, &program, &Cut::new(spec, &program));
+    if shield.program.lps.is_empty() {
+        let whole = whole_shield(spec, &program);
+        emitted.files.push((format!("{}.v", spec.name), whole.text));
+        emitted.ports = whole.pins.into_iter().filter_map(|pin| Some((pin.port?, pin.name))).collect();
+        emitted.top = whole.name;
+    } else {
+        emitted.notes.push(format!(
+            "coupled outputs need a linear program at run time, so {}_shield.v holds the Boolean shield \
+             alone; the `soc` target puts it beside a soft core that solves it",
+            spec.name
+        ));
+        emitted.ports = boolean.pins.into_iter().filter_map(|pin| Some((pin.port?, pin.name))).collect();
+        emitted.top = boolean.name;
+    }
+    emitted.files.push((format!("{}_shield.v", spec.name), boolean.text));
+    let files = emitted.files.iter().map(|file| file.0.as_str()).collect();
+    let core = format!("{}\n", Core { name: &spec.name, files, top: &emitted.top });
+    emitted.files.push((format!("{}.core", spec.name), core));
+    Ok(emitted)
 }

@@ -1,0 +1,160 @@
+//! Verilog's small pieces: types, literals, comments, and expressions that know when they need brackets.
+
+use crate::range::Range;
+
+const LINE_LENGTH: usize = 110;
+
+/// The width and sign of a net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub width: u32,
+    pub is_signed: bool,
+}
+
+impl Shape {
+    pub const BIT: Shape = Shape { width: 1, is_signed: false };
+
+    pub fn of(range: Range) -> Self {
+        Self { width: range.width(), is_signed: range.is_signed() }
+    }
+
+    /// What stands between `wire` and the name, with a space after it unless it is empty.
+    pub fn declaration(self) -> String {
+        match self {
+            Shape::BIT => String::new(),
+            _ => format!("{}[{}:0] ", if self.is_signed { "signed " } else { "" }, self.width - 1),
+        }
+    }
+
+    /// `value` modulo 2 to the width.
+    pub fn literal(self, value: i64) -> Expression {
+        let Shape { width, is_signed } = self;
+        let spare = 64 - width;
+        let (signed, unsigned) = (value << spare >> spare, (value as u64) << spare >> spare);
+        if value < 0 && signed < 0 {
+            let text = format!("-{width}'sd{}", signed.unsigned_abs());
+            Expression { text, binding: Binding::Prefix, is_signed: true }
+        } else if is_signed && signed >= 0 {
+            Expression::atom(format!("{width}'sd{signed}"), true)
+        } else {
+            Expression::atom(format!("{width}'{}{unsigned}", if width == 1 { 'b' } else { 'd' }), false)
+        }
+    }
+}
+
+/// The outermost operator of an expression, tightest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Binding {
+    Atom,
+    Prefix,
+    Product,
+    Sum,
+    Comparison,
+    And,
+    Xor,
+    Or,
+    Choice,
+}
+
+/// All operands of an expression have one width, so Verilog never extends one by its own rules.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    pub text: String,
+    pub binding: Binding,
+    pub is_signed: bool,
+}
+
+impl Expression {
+    pub fn atom(text: String, is_signed: bool) -> Self {
+        Self { text, binding: Binding::Atom, is_signed }
+    }
+
+    /// The text, in brackets if it binds more loosely than `loosest`.
+    pub fn within(&self, loosest: Binding) -> String {
+        if self.binding <= loosest { self.text.clone() } else { format!("({})", self.text) }
+    }
+
+    pub fn negated(self) -> Self {
+        match self.text.strip_prefix('!') {
+            Some(inner) if self.binding == Binding::Prefix => Self::atom(inner.into(), false),
+            _ => Self { text: format!("!{}", self.within(Binding::Atom)), binding: Binding::Prefix, is_signed: false },
+        }
+    }
+
+    /// Mixed Boolean operators get brackets, though the language needs none.
+    pub fn infix(&self, symbol: &str, binding: Binding, right: &Self) -> Self {
+        let is_arithmetic = binding <= Binding::Sum;
+        let loosest = match binding {
+            Binding::Product => Binding::Prefix,
+            Binding::Sum => Binding::Product,
+            Binding::Comparison => Binding::Sum,
+            _ => Binding::Prefix,
+        };
+        let side = |operand: &Self, may_chain: bool| {
+            operand.within(if may_chain && operand.binding == binding { binding } else { loosest })
+        };
+        let (left_text, right_text) =
+            (side(self, binding != Binding::Comparison), side(right, binding > Binding::Comparison));
+        let is_signed = is_arithmetic && self.is_signed && right.is_signed;
+        Self { text: format!("{left_text} {symbol} {right_text}"), binding, is_signed }
+    }
+
+    pub fn choice(&self, then: &Self, otherwise: &Self) -> Self {
+        let (condition, first) = (self.within(Binding::Prefix), then.within(Binding::Sum));
+        let is_chain = otherwise.binding == Binding::Choice;
+        let second = otherwise.within(if is_chain { Binding::Choice } else { Binding::Sum });
+        let is_signed = then.is_signed && otherwise.is_signed;
+        Self { text: format!("{condition} ? {first} : {second}"), binding: Binding::Choice, is_signed }
+    }
+
+    pub fn with_sign(self, is_signed: bool) -> Self {
+        let cast = if is_signed { "$signed" } else { "$unsigned" };
+        if self.is_signed == is_signed { self } else { Self::atom(format!("{cast}({})", self.text), is_signed) }
+    }
+}
+
+/// Breaks `text` at spaces, so that its lines fit after `margin` columns where they can.
+pub fn wrapped(text: &str, margin: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ').filter(|word| !word.is_empty()) {
+        match lines.last_mut() {
+            Some(line) if margin + line.len() + 1 + word.len() <= LINE_LENGTH => *line += &format!(" {word}"),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
+/// `text` as `//` lines that no tool reads as code or as a directive.
+pub fn comment(text: &str) -> Vec<String> {
+    const DIRECTIVES: [&str; 9] =
+        ["verilator", "synopsys", "synthesis", "pragma", "cadence", "ambit", "altera", "xilinx", "exemplar"];
+    let is_layout = |c: char| {
+        c.is_control() || c.is_whitespace() || matches!(c, '\\' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let lines = wrapped(&text.replace(is_layout, " "), "    // ".len()).into_iter().map(|line| {
+        let lower = line.to_ascii_lowercase();
+        let guard = if DIRECTIVES.iter().any(|word| lower.starts_with(word)) { "- " } else { "" };
+        format!("// {guard}{line}")
+    });
+    lines.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_comment_stays_a_comment() {
+        assert_eq!(comment("a\nendmodule \\"), ["// a endmodule"]);
+        assert_eq!(comment("synopsys translate_off"), ["// - synopsys translate_off"]);
+        assert_eq!(comment(&format!("{} Verilator lint_off", "x".repeat(100)))[1], "// - Verilator lint_off");
+    }
+
+    #[test]
+    fn literals_wrap_to_their_width() {
+        let text = |is_signed, value| Shape { width: 4, is_signed }.literal(value).text;
+        assert_eq!([text(true, -8), text(true, 7), text(true, 9)], ["-4'sd8", "4'sd7", "4'd9"]);
+        assert_eq!([text(false, 15), text(false, 17), text(false, -9)], ["4'd15", "4'd1", "4'd7"]);
+    }
+}
