@@ -13,7 +13,7 @@ module {{ name }} (
 {%- for pin in pins %}
 {%- let comment = pin.comment_lines() %}
 {%- if comment.len() > 1 %}
-{%- for line in comment %}
+{%- for line in comment.iter() %}
     {{ line }}
 {%- endfor %}
 {%- endif %}

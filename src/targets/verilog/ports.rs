@@ -23,8 +23,8 @@ fn interface(spec: &Spec) -> Vec<Port> {
     inputs.chain(outputs).chain([Port::Corrected, Port::Fault, Port::Cause]).collect()
 }
 
-/// The module `NAME`, for a program [`Program::for_integer_ports`] that has no LP. Its pins are the
-/// spec's ports, `cause` last, then an output for each of the program's probes.
+/// The module `NAME`, for a program that has no LP. Its pins are the spec's ports, `cause` last; then an
+/// output for each probe; then, unless the program is [`Program::for_integer_ports`], its status bits.
 pub fn whole_shield(spec: &Spec, program: &Program) -> Module {
     let read: FxHashMap<usize, Value> = (program.nodes.iter().enumerate())
         .filter_map(|(index, node)| if let Op::Port(id) = node.op { Some((id, Value(index))) } else { None })
@@ -48,6 +48,9 @@ pub fn whole_shield(spec: &Spec, program: &Program) -> Module {
         };
         Pin { name, port: None, shape: Shape::BIT, is_output: true, value: Some(value), comment: String::new() }
     }));
+    let values = (0..program.nodes.len()).map(Value);
+    let status_bits = values.filter(|&value| matches!(program[value].op, Op::Clamped(_) | Op::Missing(_)));
+    pins.extend(status_bits.map(|value| crossing(spec, program, value, false)));
     let purpose = "The whole shield: it passes each proposal that is safe, and corrects the others. A number is \
         counted in steps of its signal.";
     print(spec, program, spec.name.clone(), purpose, pins)
@@ -55,19 +58,14 @@ pub fn whole_shield(spec: &Spec, program: &Program) -> Module {
 
 /// The module `NAME_shield`. Its pins are the cut's inputs, then the cut's outputs.
 pub fn boolean_shield(spec: &Spec, program: &Program, cut: &Cut) -> Module {
-    let crossing = |value: Value, is_output: bool| {
-        let label = cut::label(spec, program, value);
-        let (comment, shape) = (explanation(spec, &label), Shape::of(program[value].range));
-        Pin { name: label.name, port: None, shape, is_output, value: Some(value), comment }
-    };
     let inputs = cut.inputs.iter().map(|&value| match program[value].op {
         Op::Port(id) if spec.signals[id].is_output => pin(spec, Port::Proposed(id), Some(value)),
         Op::Port(id) => pin(spec, Port::Input(id), Some(value)),
-        _ => crossing(value, false),
+        _ => crossing(spec, program, value, false),
     });
     let outputs = cut.outputs.iter().map(|&(port, value)| match port {
         Some(port) => pin(spec, port, Some(value)),
-        None => crossing(value, true),
+        None => crossing(spec, program, value, true),
     });
     let purpose = "The Boolean shield alone: the monitors and the strategy, over predicate bits. Comparators and \
         the corrector are outside. A predicate on an emitted number depends on this step's decisions, so it \
@@ -111,6 +109,12 @@ fn pin(spec: &Spec, port: Port, value: Option<Value>) -> Pin {
     };
     let is_output = !matches!(port, Port::Input(_) | Port::Proposed(_));
     Pin { name, port: Some(port), shape: Shape::of(range), is_output, value, comment }
+}
+
+fn crossing(spec: &Spec, program: &Program, value: Value, is_output: bool) -> Pin {
+    let label = cut::label(spec, program, value);
+    let (comment, shape) = (explanation(spec, &label), Shape::of(program[value].range));
+    Pin { name: label.name, port: None, shape, is_output, value: Some(value), comment }
 }
 
 fn units(signal: &Signal) -> String {

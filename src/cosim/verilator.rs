@@ -1,7 +1,0 @@
-//! Runs generated code.
-
-use crate::error::{Diagnostic, Result};
-
-pub fn execute(_shield: &crate::synthesis::Shield, _cycles: &[super::Cycle]) -> Result<super::Execution> {
-    Err(Diagnostic::error("target::pending", "this target is not built yet"))
-}
