@@ -37,7 +37,8 @@ impl Cut {
         let roots = outputs.iter().map(|output| output.1).chain(results.decisions.iter().copied());
         let reached = program.cone(roots.chain(memories), |value| foreign[value.0]);
         let inside: Vec<bool> = values(program).map(|value| reached[value.0] && !foreign[value.0]).collect();
-        let inputs: Vec<Value> = values(program).filter(|value| reached[value.0] && foreign[value.0]).collect();
+        let inputs: Vec<Value> =
+            values(program).filter(|value| reached[value.0] && foreign[value.0]).collect();
 
         let stateful = stateful_nodes(program, &foreign);
         let mut is_shown: Vec<bool> = inside.iter().zip(stateful).map(|(&a, b)| a && b).collect();

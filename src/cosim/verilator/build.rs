@@ -12,8 +12,10 @@ const VERILATOR: Tool = Tool {
     variable: "SHIELDC_VERILATOR",
     install: "install Verilator 5 (`apt install verilator g++ make`)",
 };
-const MAKE: Tool = Tool { program: "make", variable: "SHIELDC_MAKE", install: "install it (`apt install make`)" };
-const COMPILER: Tool = Tool { program: "c++", variable: "SHIELDC_CXX", install: "install one (`apt install g++`)" };
+const MAKE: Tool =
+    Tool { program: "make", variable: "SHIELDC_MAKE", install: "install it (`apt install make`)" };
+const COMPILER: Tool =
+    Tool { program: "c++", variable: "SHIELDC_CXX", install: "install one (`apt install g++`)" };
 
 /// A design and its bench. Paths are relative to the folder that holds them.
 pub struct Simulator<'a> {
@@ -73,7 +75,9 @@ fn cache_folder(objects: &Path) -> Result<Option<PathBuf>> {
     ["CXXFLAGS", "CPPFLAGS", "OPT", "VERILATOR_ROOT"].map(env::var_os).hash(&mut key);
     for makefile in ["Vtop.mk", "Vtop_classes.mk"] {
         let text = fs::read_to_string(objects.join(makefile)).unwrap_or_default();
-        let is_setting = |line: &&str| line.starts_with("VM_") || line.starts_with("\t-") || line.starts_with("\tverilated");
+        let is_setting = |line: &&str| {
+            line.starts_with("VM_") || line.starts_with("\t-") || line.starts_with("\tverilated")
+        };
         text.lines().filter(is_setting).for_each(|line| line.hash(&mut key));
     }
     let absolute = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());

@@ -64,7 +64,8 @@ pub fn refuse_coupled_outputs(shield: &Shield) -> Result<()> {
     if shield.program.lps.is_empty() {
         return Ok(());
     }
-    let message = format!("`{}` has coupled outputs, so its Verilog is the Boolean shield alone", shield.spec.name);
+    let message =
+        format!("`{}` has coupled outputs, so its Verilog is the Boolean shield alone", shield.spec.name);
     Err(Diagnostic::error("cosim::coupled", message)
         .with_help("the `soc` target runs it beside the linear program; `rust` and `c` run both in software"))
 }
@@ -97,17 +98,19 @@ fn simulate(
     let harness = Harness { name: format!("h_{}", module.name), shield: &module.name, inputs, outputs };
     let mut stimulus = Vec::with_capacity(cycles.len() * (harness.inputs.len() + 1) * 8);
     for cycle in cycles {
-        let words = harness.inputs.iter().map(|pin| match (pin.port, pin.value.map(|value| program[value].op)) {
-            (Some(Port::Input(id) | Port::Proposed(id)), _) => carried(id, cycle.samples[id]),
-            (_, Some(Op::Clamped(id))) => (cycle.samples[id].status == Status::Clamped).into(),
-            (_, Some(Op::Missing(id))) => (cycle.samples[id].status == Status::Missing).into(),
-            _ => unreachable!("an input is a signal or a status bit"),
-        });
+        let words =
+            harness.inputs.iter().map(|pin| match (pin.port, pin.value.map(|value| program[value].op)) {
+                (Some(Port::Input(id) | Port::Proposed(id)), _) => carried(id, cycle.samples[id]),
+                (_, Some(Op::Clamped(id))) => (cycle.samples[id].status == Status::Clamped).into(),
+                (_, Some(Op::Missing(id))) => (cycle.samples[id].status == Status::Missing).into(),
+                _ => unreachable!("an input is a signal or a status bit"),
+            });
         let control = i64::from(cycle.reset) | i64::from(cycle.idle) << 1;
         stimulus.extend(std::iter::once(control).chain(words).flat_map(i64::to_ne_bytes));
     }
 
-    let scratch = tool::scratch(&[("harness.sv".into(), harness.to_string()), ("bench.cpp".into(), BENCH.into())])?;
+    let scratch =
+        tool::scratch(&[("harness.sv".into(), harness.to_string()), ("bench.cpp".into(), BENCH.into())])?;
     let folder = scratch.path();
     tool::write(&folder.join("shield.v"), text)?;
     tool::write(&folder.join("stimulus.bin"), &stimulus)?;

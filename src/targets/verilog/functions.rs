@@ -34,7 +34,8 @@ impl Functions {
             let [value, limit, place] = ["value", "limit", "place"].map(|name| namer.claim(name));
             self.locals = Locals { value, limit, place };
         }
-        let name = namer.claim(&format!("at_most_{}{}", if shape.is_signed { 's' } else { 'u' }, shape.width));
+        let name =
+            namer.claim(&format!("at_most_{}{}", if shape.is_signed { 's' } else { 'u' }, shape.width));
         self.comparisons.push((shape, name.clone()));
         name
     }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::targets::naming::Rules;
 
 /// Verilator shortens names of 128 characters or more.
-pub const RULES: Rules = Rules { is_reserved, ignores_case: false, max_length: 120, plain_underscores: false };
+pub const RULES: Rules =
+    Rules { is_reserved, ignores_case: false, max_length: 120, plain_underscores: false };
 
 const VERILOG: &str = "\
     always and assign automatic begin buf bufif0 bufif1 case casex casez cell cmos config deassign default \

@@ -132,7 +132,10 @@ impl<'a> Logic<'a> {
                 _ if own.is_signed => self.define(value),
                 _ => {
                     let narrow = self.computed(value, own);
-                    return Expression::atom(format!("{{{}'d0, {}}}", shape.width - own.width, narrow.text), false);
+                    return Expression::atom(
+                        format!("{{{}'d0, {}}}", shape.width - own.width, narrow.text),
+                        false,
+                    );
                 }
             }
         }
@@ -207,7 +210,9 @@ impl Net {
             Some(0) => Expression::atom(name.clone(), shape.is_signed),
             Some(extra) if !shape.is_signed => Expression::atom(format!("{{{extra}'d0, {name}}}"), false),
             Some(1) => Expression::atom(format!("{{{name}[{}], {name}}}", shape.width - 1), false),
-            Some(extra) => Expression::atom(format!("{{{{{extra}{{{name}[{}]}}}}, {name}}}", shape.width - 1), false),
+            Some(extra) => {
+                Expression::atom(format!("{{{{{extra}{{{name}[{}]}}}}, {name}}}", shape.width - 1), false)
+            }
         };
         self.bits_read = self.bits_read.max(width);
         expression

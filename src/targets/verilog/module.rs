@@ -176,7 +176,12 @@ fn count_readers(program: &Program, held: &[bool]) -> Vec<usize> {
     readers
 }
 
-fn declare_state(spec: &Spec, program: &Program, held: &[bool], logic: &mut Logic) -> (Vec<Flops>, Vec<Line>) {
+fn declare_state(
+    spec: &Spec,
+    program: &Program,
+    held: &[bool],
+    logic: &mut Logic,
+) -> (Vec<Flops>, Vec<Line>) {
     let (mut registers, mut lines) = (Vec::new(), Vec::new());
     for value in (0..program.nodes.len()).map(Value).filter(|value| held[value.0]) {
         let shape = Shape::of(program[value].range);
@@ -191,7 +196,8 @@ fn declare_state(spec: &Spec, program: &Program, held: &[bool], logic: &mut Logi
                 registers.push(flops(&program.registers[index].label, program.registers[index].init));
             }
             Op::Delayed(index) => {
-                let (end, length) = (flops(&program.delay_lines[index].label, 0), program.delay_lines[index].length);
+                let (end, length) =
+                    (flops(&program.delay_lines[index].label, 0), program.delay_lines[index].length);
                 let mut part = |suffix: &str| logic.namer.claim(&format!("{}_{suffix}", end.name));
                 let addresses = (length >= SHORTEST_MEMORY).then(|| ["write", "read", "slot"].map(&mut part));
                 lines.push(Line { store: part("line"), end, length, addresses });
@@ -245,7 +251,8 @@ fn body(spec: &Spec, program: &Program, logic: &Logic) -> Vec<String> {
             lines.extend(comment(&format!("---- {}", spec.source.quote(rule(spec, id).span))));
         }
         lines.extend(label.into_iter().flat_map(|label| comment(&explanation(spec, label))));
-        let start = assignment.shape.map_or("assign ".into(), |shape| format!("wire {}", shape.declaration()));
+        let start =
+            assignment.shape.map_or("assign ".into(), |shape| format!("wire {}", shape.declaration()));
         lines.extend(statement(&format!("{start}{} = {};", assignment.name, assignment.text)));
     }
     lines

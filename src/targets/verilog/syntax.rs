@@ -77,7 +77,11 @@ impl Expression {
     pub fn negated(self) -> Self {
         match self.text.strip_prefix('!') {
             Some(inner) if self.binding == Binding::Prefix => Self::atom(inner.into(), false),
-            _ => Self { text: format!("!{}", self.within(Binding::Atom)), binding: Binding::Prefix, is_signed: false },
+            _ => Self {
+                text: format!("!{}", self.within(Binding::Atom)),
+                binding: Binding::Prefix,
+                is_signed: false,
+            },
         }
     }
 
@@ -109,7 +113,11 @@ impl Expression {
 
     pub fn with_sign(self, is_signed: bool) -> Self {
         let cast = if is_signed { "$signed" } else { "$unsigned" };
-        if self.is_signed == is_signed { self } else { Self::atom(format!("{cast}({})", self.text), is_signed) }
+        if self.is_signed == is_signed {
+            self
+        } else {
+            Self::atom(format!("{cast}({})", self.text), is_signed)
+        }
     }
 }
 
@@ -130,7 +138,9 @@ pub fn comment(text: &str) -> Vec<String> {
     const DIRECTIVES: [&str; 9] =
         ["verilator", "synopsys", "synthesis", "pragma", "cadence", "ambit", "altera", "xilinx", "exemplar"];
     let is_layout = |c: char| {
-        c.is_control() || c.is_whitespace() || matches!(c, '\\' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        c.is_control()
+            || c.is_whitespace()
+            || matches!(c, '\\' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     let lines = wrapped(&text.replace(is_layout, " "), "    // ".len()).into_iter().map(|line| {
         let lower = line.to_ascii_lowercase();
