@@ -31,7 +31,7 @@ impl Functions {
             return name.clone();
         }
         if self.locals.value.is_empty() {
-            let [value, limit, place] = ["value", "limit", "place"].map(|name| namer.claim(name));
+            let [value, limit, place] = ["f_value", "f_limit", "f_bit"].map(|name| namer.claim(name));
             self.locals = Locals { value, limit, place };
         }
         let name =

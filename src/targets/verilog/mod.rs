@@ -6,6 +6,8 @@ mod logic;
 mod module;
 mod ports;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use askama::Template;
 pub use keywords::RULES;
