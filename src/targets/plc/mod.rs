@@ -1,11 +1,48 @@
-//! The PLC targets.
+//! The PLC targets: one function block, as portable ST, as a PLCopen project or as Siemens SCL.
 
-use crate::error::{Diagnostic, Result};
+mod block;
+mod expression;
+mod files;
+mod logic;
+mod ports;
+mod reserved;
+mod siemens;
+mod state;
+mod text;
+mod variables;
 
-pub fn emit(
-    _shield: &crate::synthesis::Shield,
-    _target: super::Target,
-    _options: &super::Options,
-) -> Result<super::Emitted> {
-    Err(Diagnostic::error("target::pending", "this target is not built yet"))
+pub use expression::Type;
+pub use ports::{Scale, port_type};
+
+use super::{Emitted, Options, Target};
+use crate::error::Result;
+use crate::synthesis::Shield;
+use block::Block;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    Portable,
+    /// Comparing NaN can stop TwinCAT's run time, so a library function tests for it.
+    TwinCat,
+    Siemens,
+}
+
+pub fn emit(shield: &Shield, target: Target, options: &Options) -> Result<Emitted> {
+    let dialect = match target {
+        Target::Scl => Dialect::Siemens,
+        _ if options.twincat => Dialect::TwinCat,
+        _ => Dialect::Portable,
+    };
+    let spec = &shield.spec;
+    let block = Block::new(spec, &shield.program, dialect)?;
+    let files = match target {
+        Target::Scl => files::scl(spec, &block),
+        Target::Plcopen => files::plcopen(spec, &block),
+        _ => files::st(spec, &block),
+    };
+    let mut notes = Vec::new();
+    if block.needs_lint {
+        notes.push(format!("`{}` needs 64-bit integers (LINT), which some PLCs lack", block.name));
+    }
+    Ok(Emitted { files, top: block.name, ports: block.interface.names(), notes })
 }

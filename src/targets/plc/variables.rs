@@ -1,0 +1,73 @@
+//! A function block's declarations.
+
+use rustc_hash::FxHashMap;
+
+use super::expression::{Expression, Type};
+use super::text::harmless;
+use crate::targets::naming::Namer;
+
+#[derive(Clone)]
+pub struct Variable {
+    pub name: String,
+    pub ty: Type,
+    /// The last index of an array, which starts at 0.
+    pub last: Option<usize>,
+    /// One value, or one an element; empty for the type's default.
+    pub initial: Vec<String>,
+    /// Fit to stand in a comment.
+    pub comment: String,
+}
+
+impl Variable {
+    pub fn new(name: String, ty: Type, comment: &str) -> Self {
+        Self { name, ty, last: None, initial: Vec::new(), comment: harmless(comment) }
+    }
+
+    pub fn read(&self) -> Expression {
+        Expression::atom(&self.name, self.ty)
+    }
+
+    pub fn assignment(&self, value: Expression) -> String {
+        format!("{} := {};", self.name, value.to(self.ty))
+    }
+
+    /// As it stands in a `VAR` block.
+    pub fn declaration(&self) -> String {
+        let shape = self.last.map(|last| format!("ARRAY[0..{last}] OF ")).unwrap_or_default();
+        let rows: Vec<String> = self.initial.chunks(8).map(|row| row.join(", ")).collect();
+        let initial = match (rows.join(",\n        "), self.last) {
+            (values, _) if values.is_empty() => values,
+            (values, Some(_)) => format!(" := [{values}]"),
+            (value, None) => format!(" := {value}"),
+        };
+        let comment = if self.comment.is_empty() { String::new() } else { format!(" (* {} *)", self.comment) };
+        format!("{} : {shape}{}{initial};{comment}", self.name, self.ty)
+    }
+}
+
+/// The variables that are not ports, and the names in use.
+pub struct Locals {
+    pub namer: Namer,
+    pub variables: Vec<Variable>,
+    shared: FxHashMap<&'static str, String>,
+}
+
+impl Locals {
+    pub fn new(namer: Namer) -> Self {
+        Self { namer, variables: Vec::new(), shared: FxHashMap::default() }
+    }
+
+    /// The name of a scratch variable that is declared once, however often it is asked for.
+    pub fn shared(&mut self, wanted: &'static str, ty: Type) -> String {
+        if !self.shared.contains_key(wanted) {
+            let name = self.declare(wanted, ty, "").name.clone();
+            self.shared.insert(wanted, name);
+        }
+        self.shared[wanted].clone()
+    }
+
+    /// Declares a variable with a free name close to `wanted`.
+    pub fn declare(&mut self, wanted: &str, ty: Type, comment: &str) -> &mut Variable {
+        self.variables.push_mut(Variable::new(self.namer.claim(wanted), ty, comment))
+    }
+}
