@@ -27,7 +27,13 @@ pub struct Logic<'a> {
 }
 
 impl<'a> Logic<'a> {
-    pub fn new(spec: &'a Spec, program: &'a Program, entries: &[Entry], state: &State, locals: &mut Locals) -> Self {
+    pub fn new(
+        spec: &'a Spec,
+        program: &'a Program,
+        entries: &[Entry],
+        state: &State,
+        locals: &mut Locals,
+    ) -> Self {
         let mut logic = Self {
             spec,
             program,
@@ -84,7 +90,8 @@ impl<'a> Logic<'a> {
 
     fn write_assignment(&self, code: &mut Code, variable: &Variable, mut value: Value) {
         let mut keyword = "IF";
-        while let (Op::Mux(condition, then, otherwise), None) = (self.program[value].op, &self.known[value.0]) {
+        while let (Op::Mux(condition, then, otherwise), None) = (self.program[value].op, &self.known[value.0])
+        {
             code.line(&format!("{keyword} {} THEN", self.read(condition)));
             code.indented(|code| self.write_assignment(code, variable, then));
             (keyword, value) = ("ELSIF", otherwise);
@@ -110,7 +117,8 @@ impl<'a> Logic<'a> {
             return known.clone();
         }
         let node = &self.program[value];
-        let infix = |a, symbol, b| self.read(a).infix(symbol, self.read(b), Type::holding(node.is_bool, node.range));
+        let infix =
+            |a, symbol, b| self.read(a).infix(symbol, self.read(b), Type::holding(node.is_bool, node.range));
         match node.op {
             Op::Not(a) => self.read(a).negated(),
             Op::Narrow(a) => self.read(a),

@@ -76,7 +76,10 @@ impl Interface {
         let cause_type = index_type(spec.requirements.len() as i64 + 1);
         let status = [
             (Port::Corrected, fixed("corrected", Type::Bool, "an output differs from its proposal")),
-            (Port::Fault, fixed("fault", Type::Bool, "an input is not as promised, or a requirement is not met")),
+            (
+                Port::Fault,
+                fixed("fault", Type::Bool, "an input is not as promised, or a requirement is not met"),
+            ),
             (Port::Cause, fixed("cause", cause_type, "why the shield stepped in; see the legend")),
         ];
         let block_name = namer.claim(&spec.name);
@@ -86,7 +89,8 @@ impl Interface {
         });
         let emitted = spec.outputs().map(|(id, signal)| (Port::Emitted(id), signal, "_out", "emitted"));
         let pins: Vec<_> = received.chain(emitted).collect();
-        let wanted: Vec<_> = pins.iter().map(|(_, signal, suffix, _)| format!("{}{suffix}", signal.name)).collect();
+        let wanted: Vec<_> =
+            pins.iter().map(|(_, signal, suffix, _)| format!("{}{suffix}", signal.name)).collect();
         let named = pins.iter().zip(namer.claim_all(&wanted)).map(|(&(port, signal, _, role), name)| {
             let renamed = if name.starts_with(&signal.name) { String::new() } else { signal.name.clone() };
             let parts = [renamed, role.into(), values(signal)];
@@ -117,7 +121,9 @@ fn values(signal: &Signal) -> String {
     let (Range { lo, hi }, scale) = (signal.range, Scale::of(signal));
     match &signal.kind {
         Kind::Bool => String::new(),
-        Kind::Enum(names) => names.iter().enumerate().map(|(index, name)| format!("{index} {name}")).join(", "),
+        Kind::Enum(names) => {
+            names.iter().enumerate().map(|(index, name)| format!("{index} {name}")).join(", ")
+        }
         Kind::Int => format!("{lo} to {hi}"),
         Kind::Real => format!("{} to {} in steps of {}", scale.value(lo), scale.value(hi), scale.value(1)),
     }
@@ -172,7 +178,13 @@ struct Rounding {
 }
 
 /// Brings port `id`, declared as `pin`, into steps and into range.
-pub fn entry(spec: &Spec, id: SignalId, pin: &Variable, dialect: Dialect, locals: &mut Locals) -> Result<Entry> {
+pub fn entry(
+    spec: &Spec,
+    id: SignalId,
+    pin: &Variable,
+    dialect: Dialect,
+    locals: &mut Locals,
+) -> Result<Entry> {
     let (signal, name) = (&spec.signals[id], &pin.name);
     if pin.ty == Type::Bool {
         return Ok(Entry { value: pin.read(), clamped: None, missing: None, statements: String::new() });
@@ -188,7 +200,12 @@ pub fn entry(spec: &Spec, id: SignalId, pin: &Variable, dialect: Dialect, locals
     let missing = rounding.as_ref().map(|rounding| Expression::atom(&rounding.missing, Type::Bool));
     let (raw, ends) = (pin.read().to(ty), [lo, hi].map(|end| Expression::constant(false, end).to(ty)));
     let template = EntryTemplate { pin: name, steps: &steps, clamped: &clamped.name, raw, ends, rounding };
-    Ok(Entry { value: steps.read(), clamped: Some(clamped.read()), missing, statements: template.to_string() })
+    Ok(Entry {
+        value: steps.read(),
+        clamped: Some(clamped.read()),
+        missing,
+        statements: template.to_string(),
+    })
 }
 
 fn rounding(

@@ -41,7 +41,8 @@ impl State {
             let slots = locals.declare(&line.label.name, ty, &comment(&line.label));
             slots.last = Some(line.length - 1);
             let slots = slots.clone();
-            let position = locals.declare(&format!("{}_at", slots.name), Type::Dint, "its oldest entry").clone();
+            let position =
+                locals.declare(&format!("{}_at", slots.name), Type::Dint, "its oldest entry").clone();
             Ring { slots, position }
         });
         Self { registers, lines: lines.collect() }
@@ -50,7 +51,9 @@ impl State {
     /// The statements that go back to step 0. The program ignores a delay line until it has refilled.
     pub fn reset(&self, program: &Program) -> Vec<String> {
         let registers = self.registers.iter().zip(&program.registers);
-        registers.map(|(held, register)| held.assignment(Expression::constant(register.is_bool, register.init))).collect()
+        registers
+            .map(|(held, register)| held.assignment(Expression::constant(register.is_bool, register.init)))
+            .collect()
     }
 
     /// The statements that end a step: first all that read the old state, then all that change it.

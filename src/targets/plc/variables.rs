@@ -40,7 +40,8 @@ impl Variable {
             (values, Some(_)) => format!(" := [{values}]"),
             (value, None) => format!(" := {value}"),
         };
-        let comment = if self.comment.is_empty() { String::new() } else { format!(" (* {} *)", self.comment) };
+        let comment =
+            if self.comment.is_empty() { String::new() } else { format!(" (* {} *)", self.comment) };
         format!("{} : {shape}{}{initial};{comment}", self.name, self.ty)
     }
 }
