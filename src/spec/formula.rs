@@ -86,3 +86,47 @@ impl Formula {
         Arc::as_ptr(&self.kind) as usize
     }
 }
+
+impl FormulaKind {
+    /// The formulas directly below this one, from left to right.
+    pub fn operands(&self) -> Vec<&Formula> {
+        match self {
+            Self::Const(_) | Self::Signal(_) | Self::Compare(..) => Vec::new(),
+            Self::And(operands) | Self::Or(operands) => operands.iter().collect(),
+            Self::Not(operand)
+            | Self::Next(operand)
+            | Self::Prev(operand)
+            | Self::Always(_, operand)
+            | Self::Eventually(_, operand)
+            | Self::Historically(_, operand)
+            | Self::Once(_, operand) => vec![operand],
+            Self::Implies(left, right)
+            | Self::Iff(left, right)
+            | Self::Until(_, left, right)
+            | Self::Unless(_, left, right)
+            | Self::Since(_, left, right) => vec![left, right],
+        }
+    }
+
+    pub fn is_future_operator(&self) -> bool {
+        matches!(self, Self::Next(_) | Self::Always(..) | Self::Eventually(..) | Self::Until(..) | Self::Unless(..))
+    }
+
+    pub fn is_past_operator(&self) -> bool {
+        matches!(self, Self::Prev(_) | Self::Historically(..) | Self::Once(..) | Self::Since(..))
+    }
+}
+
+impl Comparison {
+    /// Whether it holds between a left and a right side that are so ordered.
+    pub fn accepts(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+        }
+    }
+}
