@@ -109,7 +109,10 @@ impl FormulaKind {
     }
 
     pub fn is_future_operator(&self) -> bool {
-        matches!(self, Self::Next(_) | Self::Always(..) | Self::Eventually(..) | Self::Until(..) | Self::Unless(..))
+        matches!(
+            self,
+            Self::Next(_) | Self::Always(..) | Self::Eventually(..) | Self::Until(..) | Self::Unless(..)
+        )
     }
 
     pub fn is_past_operator(&self) -> bool {

@@ -80,7 +80,9 @@ const LONG_SYMBOLS: [(&str, Token); 10] = [
 
 fn short_symbol(symbol: char) -> Option<Token> {
     Some(match symbol {
-        '+' | '-' | '*' | '/' | '(' | ')' | '[' | ']' | '{' | '}' | ',' | ':' | ';' | '=' => Token::Mark(symbol),
+        '+' | '-' | '*' | '/' | '(' | ')' | '[' | ']' | '{' | '}' | ',' | ':' | ';' | '=' => {
+            Token::Mark(symbol)
+        }
         '−' | '–' | '‐' | '‑' => Token::Mark('-'),
         '×' | '·' | '⋅' | '∗' => Token::Mark('*'),
         '÷' | '∕' => Token::Mark('/'),
@@ -222,7 +224,8 @@ fn number_length(text: &str) -> usize {
     if text[end..].starts_with('.') && !text[end..].starts_with("..") {
         end = digits_end(end + 1);
     }
-    let exponent = text[end..].strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-', '−']).unwrap_or(rest));
+    let exponent =
+        text[end..].strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-', '−']).unwrap_or(rest));
     match exponent {
         Some(digits) if starts_with_digit(digits) => digits_end(text.len() - digits.len()),
         _ => end,
@@ -241,6 +244,7 @@ pub fn number(text: &str) -> Option<Rational> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = integer(&format!("{whole}{fraction}"), 10)?;
-    let exponent = exponent.parse::<i32>().ok().filter(|power| power.unsigned_abs() as usize <= limits::DIGITS)?;
+    let exponent =
+        exponent.parse::<i32>().ok().filter(|power| power.unsigned_abs() as usize <= limits::DIGITS)?;
     Some(Rational::from_integer(10.into()).pow(exponent - fraction.len() as i32) * digits)
 }

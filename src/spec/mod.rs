@@ -31,7 +31,8 @@ pub fn parse(source: Source) -> Result<Spec> {
         check::spec(&source, &statements)
     };
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-    let thread = thread.map_err(|error| Diagnostic::error("io", format!("cannot start a thread: {error}")))?;
+    let thread =
+        thread.map_err(|error| Diagnostic::error("io", format!("cannot start a thread: {error}")))?;
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 

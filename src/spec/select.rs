@@ -19,9 +19,13 @@ impl Spec {
             let message = format!("{} has no requirement `{}`", self.source.name(), name.escape_debug());
             return Err(Diagnostic::error("spec::unknown_requirement", message).with_help(help));
         }
-        let (requirements, dropped): (Vec<_>, Vec<_>) =
-            self.requirements.iter().cloned().partition(|rule| names.is_empty() || names.contains(&rule.name));
-        let warnings = self.warnings.iter().filter(|warning| !points_into(warning, &dropped)).cloned().collect();
+        let (requirements, dropped): (Vec<_>, Vec<_>) = self
+            .requirements
+            .iter()
+            .cloned()
+            .partition(|rule| names.is_empty() || names.contains(&rule.name));
+        let warnings =
+            self.warnings.iter().filter(|warning| !points_into(warning, &dropped)).cloned().collect();
         Ok(Spec { requirements, warnings, ..self.clone() })
     }
 }

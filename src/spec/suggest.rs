@@ -23,6 +23,10 @@ pub fn list<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 /// The nearest of `choices`, or else all of them; `plural` says what they are.
-pub fn choose_from<'a>(word: &str, plural: &str, choices: impl IntoIterator<Item = &'a str> + Clone) -> String {
+pub fn choose_from<'a>(
+    word: &str,
+    plural: &str,
+    choices: impl IntoIterator<Item = &'a str> + Clone,
+) -> String {
     did_you_mean(word, choices.clone()).unwrap_or_else(|| format!("the {plural} are {}", list(choices)))
 }

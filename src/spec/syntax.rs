@@ -148,7 +148,9 @@ impl<'a> ExprKind<'a> {
             | Self::Call(_, operand)
             | Self::Prefix(_, _, operand) => vec![operand],
             Self::Arithmetic(_, left, right) | Self::Infix(_, _, left, right) => vec![left, right],
-            Self::Compare(first, rest) => [first].into_iter().chain(rest.iter().map(|link| &link.1)).collect(),
+            Self::Compare(first, rest) => {
+                [first].into_iter().chain(rest.iter().map(|link| &link.1)).collect()
+            }
             Self::And(operands) | Self::Or(operands) => operands.iter().collect(),
         }
     }

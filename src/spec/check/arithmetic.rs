@@ -67,8 +67,13 @@ impl Number {
         let (low, high) = match operator {
             Arithmetic::Sub => (extreme(&left.low, &right.high), extreme(&left.high, &right.low)),
             Arithmetic::Mul | Arithmetic::Div => {
-                let mut corners = [(&left.low, &right.low), (&left.low, &right.high), (&left.high, &right.low), (&left.high, &right.high)]
-                    .map(|(left, right)| extreme(left, right));
+                let mut corners = [
+                    (&left.low, &right.low),
+                    (&left.low, &right.high),
+                    (&left.high, &right.low),
+                    (&left.high, &right.high),
+                ]
+                .map(|(left, right)| extreme(left, right));
                 corners.sort();
                 let [low, _, _, high] = corners;
                 (low, high)
@@ -125,18 +130,31 @@ impl Scope<'_> {
         self.operate(Arithmetic::Sub, (zero, span), (value, operand.span), span)
     }
 
-    pub(super) fn arithmetic(&mut self, operator: Arithmetic, left: &Expr, right: &Expr, span: Span) -> Result<Value> {
+    pub(super) fn arithmetic(
+        &mut self,
+        operator: Arithmetic,
+        left: &Expr,
+        right: &Expr,
+        span: Span,
+    ) -> Result<Value> {
         let (left, right) = ((self.value(left)?, left.span), (self.value(right)?, right.span));
         self.operate(operator, left, right, span)
     }
 
-    fn operate(&self, operator: Arithmetic, left: (Value, Span), right: (Value, Span), span: Span) -> Result<Value> {
+    fn operate(
+        &self,
+        operator: Arithmetic,
+        left: (Value, Span),
+        right: (Value, Span),
+        span: Span,
+    ) -> Result<Value> {
         let is_duration = |value: &Value| matches!(value, Value::Duration(_));
         if (is_duration(&left.0) || is_duration(&right.0)) && left.0.is_constant() && right.0.is_constant() {
             return self.duration_arithmetic(operator, left, right, span);
         }
         let (left_span, right_span) = (left.1, right.1);
-        let (left, right) = (self.expect_number(left.0, left_span)?, self.expect_number(right.0, right_span)?);
+        let (left, right) =
+            (self.expect_number(left.0, left_span)?, self.expect_number(right.0, right_span)?);
         let nonlinear = |message: &str| {
             self.error("spec::nonlinear", message, right_span, "this reads an output").with_help(
                 "outputs appear linearly: multiply or divide them by constants, inputs or `prev` values only",
@@ -147,7 +165,9 @@ impl Scope<'_> {
                 let error = nonlinear("outputs cannot be multiplied together");
                 return Err(error.at(&self.spec.source, left_span, "this reads an output"));
             }
-            Arithmetic::Div if right.reads_present_output => return Err(nonlinear("cannot divide by an output")),
+            Arithmetic::Div if right.reads_present_output => {
+                return Err(nonlinear("cannot divide by an output"));
+            }
             Arithmetic::Div => self.check_divisor(&right, right_span)?,
             _ => {}
         }
@@ -175,6 +195,7 @@ impl Scope<'_> {
         if value.numer().bits().max(value.denom().bits()) <= limits::NUMBER_BITS {
             return Ok(());
         }
-        Err(self.limit(format!("this needs numbers of more than {} bits to be exact", limits::NUMBER_BITS), span))
+        Err(self
+            .limit(format!("this needs numbers of more than {} bits to be exact", limits::NUMBER_BITS), span))
     }
 }

@@ -15,7 +15,12 @@ type EnumRead = (SignalId, u32);
 
 impl Scope<'_> {
     /// `a < b < c` is `a < b and b < c`.
-    pub(super) fn chain(&mut self, first: &Expr, links: &[(Comparison, Expr)], span: Span) -> Result<Formula> {
+    pub(super) fn chain(
+        &mut self,
+        first: &Expr,
+        links: &[(Comparison, Expr)],
+        span: Span,
+    ) -> Result<Formula> {
         let mut parts = Vec::new();
         let mut left = (self.value(first), first);
         for (index, (comparison, expr)) in links.iter().enumerate() {
@@ -40,17 +45,26 @@ impl Scope<'_> {
             match value {
                 Ok(Value::Enum { .. }) if is_variant => {
                     let message = format!("`{name}` is both a variant and an enum signal");
-                    return Err(self.error("spec::duplicate", message, expr.span, "here").with_help("rename one"));
+                    return Err(self
+                        .error("spec::duplicate", message, expr.span, "here")
+                        .with_help("rename one"));
                 }
                 _ if is_variant => return Ok((Value::Variant(name.to_string()), expr.span)),
-                Err(_) if !self.bindings.contains_key(name) => return Err(self.no_variant(*signal, name, expr.span)),
+                Err(_) if !self.bindings.contains_key(name) => {
+                    return Err(self.no_variant(*signal, name, expr.span));
+                }
                 _ => {}
             }
         }
         Ok((value.clone()?, expr.span))
     }
 
-    fn compare(&mut self, comparison: Comparison, sides: [(Value, Span); 2], span: Span) -> Result<FormulaKind> {
+    fn compare(
+        &mut self,
+        comparison: Comparison,
+        sides: [(Value, Span); 2],
+        span: Span,
+    ) -> Result<FormulaKind> {
         let [(left, left_span), (right, right_span)] = sides;
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let equal = match (&left, &right) {
@@ -61,19 +75,29 @@ impl Scope<'_> {
                 });
             }
             _ if !is_equality => None,
-            (Value::Formula(left), Value::Formula(right)) => Some(FormulaKind::Iff(left.clone(), right.clone())),
-            (Value::Formula(formula), Value::Number(number)) | (Value::Number(number), Value::Formula(formula)) => {
-                let bit = number.as_constant().filter(|value| value.is_zero() || value.is_one());
-                bit.map(|bit| FormulaKind::Iff(formula.clone(), Formula::new(FormulaKind::Const(bit.is_one()), span)))
+            (Value::Formula(left), Value::Formula(right)) => {
+                Some(FormulaKind::Iff(left.clone(), right.clone()))
             }
-            (&Value::Enum { signal, back }, Value::Variant(name)) | (Value::Variant(name), &Value::Enum { signal, back }) => {
+            (Value::Formula(formula), Value::Number(number))
+            | (Value::Number(number), Value::Formula(formula)) => {
+                let bit = number.as_constant().filter(|value| value.is_zero() || value.is_one());
+                bit.map(|bit| {
+                    FormulaKind::Iff(formula.clone(), Formula::new(FormulaKind::Const(bit.is_one()), span))
+                })
+            }
+            (&Value::Enum { signal, back }, Value::Variant(name))
+            | (Value::Variant(name), &Value::Enum { signal, back }) => {
                 let place = if matches!(left, Value::Variant(_)) { left_span } else { right_span };
                 let index = self.variant_index(signal, name, place)?;
                 return Ok(FormulaKind::Compare(read((signal, back)), comparison, code(index)));
             }
             (&Value::Enum { signal, back }, &Value::Enum { signal: other, back: other_back }) => {
                 if self.variants_of(signal) == self.variants_of(other) {
-                    return Ok(FormulaKind::Compare(read((signal, back)), comparison, read((other, other_back))));
+                    return Ok(FormulaKind::Compare(
+                        read((signal, back)),
+                        comparison,
+                        read((other, other_back)),
+                    ));
                 }
                 Some(self.same_variant((signal, back), (other, other_back), span)?)
             }
@@ -88,7 +112,9 @@ impl Scope<'_> {
 
     /// Two different enums are equal when their variants have the same name.
     fn same_variant(&mut self, left: EnumRead, right: EnumRead, span: Span) -> Result<FormulaKind> {
-        let is = |side, index| Formula::new(FormulaKind::Compare(read(side), Comparison::Equal, code(index)), span);
+        let is = |side, index| {
+            Formula::new(FormulaKind::Compare(read(side), Comparison::Equal, code(index)), span)
+        };
         let (ours, theirs) = (self.variants_of(left.0), self.variants_of(right.0));
         let shared = ours.iter().enumerate().filter_map(|(index, name)| {
             let other_index = theirs.iter().position(|other| other == name)?;
@@ -96,7 +122,12 @@ impl Scope<'_> {
         });
         let cases: Vec<_> = shared.collect();
         if cases.is_empty() {
-            return Err(self.error("spec::type", "these enums share no variant", span, "so they are never equal"));
+            return Err(self.error(
+                "spec::type",
+                "these enums share no variant",
+                span,
+                "so they are never equal",
+            ));
         }
         self.grow(7 * (ours.len() + theirs.len()), 0, span)?;
         Ok(FormulaKind::Or(cases))
@@ -113,8 +144,12 @@ impl Scope<'_> {
                 "an enum takes `==` or `!=` and a variant: {}",
                 suggest::list(self.variants_of(*signal).iter().map(String::as_str))
             )),
-            Value::Formula(_) => Some("a Boolean stands by itself, or takes `==` or `!=` and another Boolean".into()),
-            Value::Duration(_) => Some("signals have no units; a time goes in an interval, as in `[0, 3s]`".into()),
+            Value::Formula(_) => {
+                Some("a Boolean stands by itself, or takes `==` or `!=` and another Boolean".into())
+            }
+            Value::Duration(_) => {
+                Some("signals have no units; a time goes in an interval, as in `[0, 3s]`".into())
+            }
             Value::Number(_) | Value::Variant(_) => None,
         });
         self.error("spec::type", message, sides[0].1, left)
@@ -137,7 +172,8 @@ impl Scope<'_> {
     fn no_variant(&self, signal: SignalId, name: &str, span: Span) -> Diagnostic {
         let message = format!("`{}` has no variant `{name}`", self.spec.signals[signal].name);
         let variants = self.variants_of(signal).iter().map(String::as_str);
-        self.error("spec::unknown_name", message, span, "here").with_help(suggest::choose_from(name, "variants", variants))
+        self.error("spec::unknown_name", message, span, "here")
+            .with_help(suggest::choose_from(name, "variants", variants))
     }
 }
 

@@ -35,7 +35,9 @@ impl Scope<'_> {
                     return Err(self.no_deadline(rule, written, place));
                 }
                 (FormulaKind::Until(Interval { to: None, .. }, ..), false)
-                | (FormulaKind::Unless(Interval { to: None, .. }, ..), true) => endless_wait = endless_wait.or(Some(place)),
+                | (FormulaKind::Unless(Interval { to: None, .. }, ..), true) => {
+                    endless_wait = endless_wait.or(Some(place))
+                }
                 _ => {}
             }
             let past = if kind.is_past_operator() { Some(formula.span) } else { past };
@@ -72,17 +74,22 @@ impl Scope<'_> {
     fn no_deadline(&self, rule: &Rule, written: &Expr, place: Place) -> Diagnostic {
         let (span, bound) = (self.written_at(place.formula), self.example_bound());
         let (label, help) = match pitfalls::loose_always(written) {
-            _ if !place.is_negated => ("this has no deadline", format!("give it one, as in `eventually{bound}`")),
+            _ if !place.is_negated => {
+                ("this has no deadline", format!("give it one, as in `eventually{bound}`"))
+            }
             Some(always) if always.span == span => (
                 "`always` covers only this, and as a condition it turns into an unbounded `eventually`",
                 format!("did you mean `{}`?", self.widened(always, written)),
             ),
             _ => (
                 "negated or used as a condition, this is an unbounded `eventually`",
-                format!("bound it, as in `always{bound}`, or write `historically` for \"at every step so far\""),
+                format!(
+                    "bound it, as in `always{bound}`, or write `historically` for \"at every step so far\""
+                ),
             ),
         };
-        let message = format!("`{}` cannot be enforced: an unbounded `eventually` can be put off for ever", rule.name);
+        let message =
+            format!("`{}` cannot be enforced: an unbounded `eventually` can be put off for ever", rule.name);
         self.error("spec::unbounded", message, span, label).with_help(help)
     }
 

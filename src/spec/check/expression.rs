@@ -59,7 +59,10 @@ impl Scope<'_> {
             return Err(limits::too_deep().at(&self.spec.source, span, "with each `let` written out"));
         }
         if self.size > limits::EXPANDED_SIZE {
-            let message = format!("written out, the spec has more than {} operators and operands", limits::EXPANDED_SIZE);
+            let message = format!(
+                "written out, the spec has more than {} operators and operands",
+                limits::EXPANDED_SIZE
+            );
             return Err(self.limit(message, span).with_help("each use of a `let` counts as its whole text"));
         }
         Ok(())
@@ -81,14 +84,20 @@ impl Scope<'_> {
             ExprKind::Group(inner) => return self.value(inner),
             ExprKind::WithUnit(amount, unit) => return self.with_unit(amount, *unit),
             ExprKind::Negate(operand) => return self.negate(operand, span),
-            ExprKind::Arithmetic(operator, left, right) => return self.arithmetic(*operator, left, right, span),
+            ExprKind::Arithmetic(operator, left, right) => {
+                return self.arithmetic(*operator, left, right, span);
+            }
             ExprKind::Call(Function::Abs, operand) => return Ok(Value::Number(self.number(operand)?.abs())),
             ExprKind::Call(Function::Prev, operand) => return self.previous(operand, span),
             ExprKind::Call(edge, operand) => self.edge(*edge == Function::Rise, operand, span)?,
             ExprKind::Compare(first, links) => return self.chain(first, links, span).map(Value::Formula),
             ExprKind::Bool(value) => FormulaKind::Const(*value),
-            ExprKind::Prefix(operator, bounds, operand) => self.prefix(*operator, bounds.as_ref(), operand)?,
-            ExprKind::Infix(operator, bounds, left, right) => self.infix(*operator, bounds.as_ref(), left, right)?,
+            ExprKind::Prefix(operator, bounds, operand) => {
+                self.prefix(*operator, bounds.as_ref(), operand)?
+            }
+            ExprKind::Infix(operator, bounds, left, right) => {
+                self.infix(*operator, bounds.as_ref(), left, right)?
+            }
             ExprKind::And(operands) => FormulaKind::And(self.formulas(operands)?),
             ExprKind::Or(operands) => FormulaKind::Or(self.formulas(operands)?),
         };
@@ -99,7 +108,9 @@ impl Scope<'_> {
         let Some(binding) = self.bindings.get(name.text) else {
             return match &self.spec.period {
                 _ if self.variants.contains_key(name.text) => Ok(Value::Variant(name.text.into())),
-                Some(period) if name.text == "period" => Ok(Value::Duration(Duration::Seconds(period.clone()))),
+                Some(period) if name.text == "period" => {
+                    Ok(Value::Duration(Duration::Seconds(period.clone())))
+                }
                 _ => Err(self.unknown_name(name)),
             };
         };
@@ -135,7 +146,13 @@ impl Scope<'_> {
         })
     }
 
-    fn infix(&mut self, operator: Infix, bounds: Option<&Bounds>, left: &Expr, right: &Expr) -> Result<FormulaKind> {
+    fn infix(
+        &mut self,
+        operator: Infix,
+        bounds: Option<&Bounds>,
+        left: &Expr,
+        right: &Expr,
+    ) -> Result<FormulaKind> {
         let (left, interval, right) = (self.formula(left)?, self.interval(bounds)?, self.formula(right)?);
         Ok(match operator {
             Infix::Until => FormulaKind::Until(interval, left, right),
@@ -192,7 +209,9 @@ impl Scope<'_> {
             Value::Duration(_) => {
                 format!("signals have no units; for a number of seconds, write `({}) / 1s`", self.quote(span))
             }
-            Value::Enum { .. } | Value::Variant(_) => "an enum can only be compared, with `==` or `!=`".into(),
+            Value::Enum { .. } | Value::Variant(_) => {
+                "an enum can only be compared, with `==` or `!=`".into()
+            }
         };
         Err(self.mismatch("a number", &value, span).with_help(help))
     }
@@ -209,18 +228,27 @@ impl Scope<'_> {
     fn not_a_formula(&self, value: &Value, span: Span) -> Diagnostic {
         let text = self.quote(span);
         let help = match value {
-            Value::Enum { signal, .. } => format!("compare it, as in `{text} == {}`", self.variants_of(*signal)[0]),
+            Value::Enum { signal, .. } => {
+                format!("compare it, as in `{text} == {}`", self.variants_of(*signal)[0])
+            }
             Value::Variant(variant) => {
                 format!("write `{} == {variant}`", self.spec.signals[self.variants[variant.as_str()]].name)
             }
             Value::Number(_) if !value.is_constant() => format!("compare it, as in `{text} > 0`"),
-            _ => "a time goes in square brackets, as in `always[0, 3s] f`; a truth is `true` or `false`".into(),
+            _ => {
+                "a time goes in square brackets, as in `always[0, 3s] f`; a truth is `true` or `false`".into()
+            }
         };
         self.mismatch("a formula", value, span).with_help(help)
     }
 
     pub(super) fn mismatch(&self, wanted: &str, found: &Value, span: Span) -> Diagnostic {
         let found = found.describe();
-        self.error("spec::type", format!("expected {wanted}, found {found}"), span, &format!("this is {found}"))
+        self.error(
+            "spec::type",
+            format!("expected {wanted}, found {found}"),
+            span,
+            &format!("this is {found}"),
+        )
     }
 }

@@ -117,7 +117,9 @@ impl<'a> Scope<'a> {
         }
         if self.spec.requirements.is_empty() {
             let warning = Diagnostic::warning("spec::incomplete", format!("{file} has no requirement"));
-            self.spec.warnings.push(warning.with_help("add a line such as `require limit: always valve <= 0.5`"));
+            self.spec
+                .warnings
+                .push(warning.with_help("add a line such as `require limit: always valve <= 0.5`"));
         }
         Ok(self.spec)
     }
@@ -131,7 +133,9 @@ impl<'a> Scope<'a> {
 
     fn bind(&mut self, name: Name<'a>, binding: Binding) -> Result<()> {
         match self.bindings.insert(name.text, binding) {
-            Some(first) => Err(self.duplicate(format!("`{}` is declared twice", name.text), first.span, name.span)),
+            Some(first) => {
+                Err(self.duplicate(format!("`{}` is declared twice", name.text), first.span, name.span))
+            }
             None => Ok(()),
         }
     }
@@ -143,7 +147,8 @@ impl<'a> Scope<'a> {
         if let Value::Formula(formula) = &value {
             self.definitions.entry(formula.id()).or_insert(formula.span);
         }
-        let (size, height) = if value.is_constant() { (0, 0) } else { (self.size - size_before, self.deepest) };
+        let (size, height) =
+            if value.is_constant() { (0, 0) } else { (self.size - size_before, self.deepest) };
         self.bind(name, Binding { value, span: name.span, signal: None, size, height })
     }
 
@@ -153,7 +158,12 @@ impl<'a> Scope<'a> {
             return Ok(());
         }
         Err(self
-            .error("spec::not_constant", "a `const` is a fixed number or duration", expr.span, "this is neither")
+            .error(
+                "spec::not_constant",
+                "a `const` is a fixed number or duration",
+                expr.span,
+                "this is neither",
+            )
             .with_help(format!("name a formula or a term with `let {} = …`", name.text)))
     }
 
@@ -176,7 +186,9 @@ impl<'a> Scope<'a> {
                 signal.policy = policy;
                 return self.give_once(format!("the policy of `{}`", name.text), name.span);
             }
-            Some(signal) if signal.is_output => "Boolean and enum outputs take the least change; remove this line",
+            Some(signal) if signal.is_output => {
+                "Boolean and enum outputs take the least change; remove this line"
+            }
             _ => "the shield changes outputs alone",
         };
         let message = format!("`{}` is not a numeric output, so it has no policy", name.text);
@@ -185,7 +197,8 @@ impl<'a> Scope<'a> {
 
     fn unknown_name(&self, name: Name) -> Diagnostic {
         let text = name.text;
-        let error = self.error("spec::unknown_name", format!("`{text}` is not declared"), name.span, "used here");
+        let error =
+            self.error("spec::unknown_name", format!("`{text}` is not declared"), name.span, "used here");
         let mut declared = self.statements.iter().flat_map(|statement| match &statement.kind {
             StatementKind::Const(name, _) | StatementKind::Let(name, _) => std::slice::from_ref(name),
             StatementKind::Signals(declaration) => &declaration.names,
@@ -219,10 +232,21 @@ impl<'a> Scope<'a> {
     }
 
     fn duplicate(&self, message: String, first: Span, second: Span) -> Diagnostic {
-        self.error("spec::duplicate", message, first, "first here").at(&self.spec.source, second, "again here")
+        self.error("spec::duplicate", message, first, "first here").at(
+            &self.spec.source,
+            second,
+            "again here",
+        )
     }
 
-    fn warn(&mut self, code: &'static str, message: impl Into<String>, span: Span, label: &str, help: String) {
+    fn warn(
+        &mut self,
+        code: &'static str,
+        message: impl Into<String>,
+        span: Span,
+        label: &str,
+        help: String,
+    ) {
         let warning = Diagnostic::warning(code, message).at(&self.spec.source, span, label);
         self.spec.warnings.push(warning.with_help(help));
     }

@@ -12,7 +12,11 @@ pub fn loose_always<'e, 'a>(written: &'e Expr<'a>) -> Option<&'e Expr<'a>> {
         ExprKind::Infix(Infix::Implies | Infix::Iff, _, left, _) => left,
         _ => return None,
     };
-    if matches!(*first.kind, ExprKind::Prefix(Prefix::Always, ..)) { Some(first) } else { loose_always(first) }
+    if matches!(*first.kind, ExprKind::Prefix(Prefix::Always, ..)) {
+        Some(first)
+    } else {
+        loose_always(first)
+    }
 }
 
 fn looks_ahead(formula: &Formula) -> bool {
@@ -39,7 +43,9 @@ impl Scope<'_> {
     pub(super) fn warn_of_narrow_scope(&mut self, rule: &Rule, written: &Expr) {
         let Some(part) = step_0_part(&rule.formula) else { return };
         let (message, likely) = match loose_always(written) {
-            Some(always) => (format!("part of `{}` lies outside its `always`", rule.name), self.widened(always, written)),
+            Some(always) => {
+                (format!("part of `{}` lies outside its `always`", rule.name), self.widened(always, written))
+            }
             None if part.id() == rule.formula.id() => (
                 format!("`{}` has no `always`, so it binds step 0 alone", rule.name),
                 format!("always ({})", self.quote(part.span)),
@@ -72,11 +78,15 @@ impl Scope<'_> {
 
     fn collect_varying_names<'e>(&self, expr: &Expr<'e>, names: &mut Vec<&'e str>) {
         match &*expr.kind {
-            ExprKind::Name(name) if self.bindings.get(name).is_some_and(|binding| !binding.value.is_constant()) => {
+            ExprKind::Name(name)
+                if self.bindings.get(name).is_some_and(|binding| !binding.value.is_constant()) =>
+            {
                 names.push(name);
             }
             ExprKind::Call(Function::Prev, _) | ExprKind::Prefix(..) => {}
-            kind => kind.operands().into_iter().for_each(|operand| self.collect_varying_names(operand, names)),
+            kind => {
+                kind.operands().into_iter().for_each(|operand| self.collect_varying_names(operand, names))
+            }
         }
     }
 }

@@ -25,12 +25,15 @@ impl<'a> Scope<'a> {
         let step = self.step(declaration)?;
         let (kind, range) = match &declaration.signal_type {
             Type::Bool => (Kind::Bool, Range::BOOL),
-            Type::Enum(variants) => (self.enumeration(id, variants)?, Range::new(0, variants.len() as i64 - 1)),
+            Type::Enum(variants) => {
+                (self.enumeration(id, variants)?, Range::new(0, variants.len() as i64 - 1))
+            }
             Type::Int(bounds) => (Kind::Int, self.range(bounds, &step)?),
             Type::Real(bounds) => (Kind::Real, self.range(bounds, &step)?),
         };
         let (span, is_output, policy) = (name.span, declaration.is_output, Policy::default());
-        let signal = Signal { name: name.text.into(), span, is_output, kind, step, range, init: None, policy };
+        let signal =
+            Signal { name: name.text.into(), span, is_output, kind, step, range, init: None, policy };
         let value = match signal.kind {
             Kind::Bool => Value::Formula(Formula::new(FormulaKind::Signal(id), span)),
             Kind::Enum(_) => Value::Enum { signal: id, back: 0 },
@@ -50,7 +53,11 @@ impl<'a> Scope<'a> {
         let mut seen = FxHashMap::default();
         for variant in variants {
             if let Some(first) = seen.insert(variant.text, variant.span) {
-                return Err(self.duplicate(format!("`{}` is listed twice", variant.text), first, variant.span));
+                return Err(self.duplicate(
+                    format!("`{}` is listed twice", variant.text),
+                    first,
+                    variant.span,
+                ));
             }
             self.grow(1, 0, variant.span)?;
             self.variants.entry(variant.text).or_insert(id);
@@ -64,7 +71,12 @@ impl<'a> Scope<'a> {
             let (low, high) = self.ends(bounds)?;
             if low == high {
                 return Err(self
-                    .error("spec::range", "this range holds one value, so it gives no step", bounds.span, "here")
+                    .error(
+                        "spec::range",
+                        "this range holds one value, so it gives no step",
+                        bounds.span,
+                        "here",
+                    )
                     .with_help("widen it, add a `step`, or use `const`"));
             }
             return Ok(grid::default_step(&(high - low)));
@@ -95,14 +107,24 @@ impl<'a> Scope<'a> {
         let (low, high) = ((low / step).ceil(), (high / step).floor());
         if low > high {
             return Err(self
-                .error("spec::range", format!("this range holds no multiple of {}", decimal(step)), bounds.span, "here")
-                .with_help("a signal takes the multiples of its step, so widen the range or choose a finer step"));
+                .error(
+                    "spec::range",
+                    format!("this range holds no multiple of {}", decimal(step)),
+                    bounds.span,
+                    "here",
+                )
+                .with_help(
+                    "a signal takes the multiples of its step, so widen the range or choose a finer step",
+                ));
         }
         let half = 1 << (limits::SIGNAL_BITS - 1);
         match [low, high].map(|end| end.to_integer().to_i64().filter(|end| (-half..half).contains(end))) {
             [Some(low), Some(high)] => Ok(Range::new(low, high)),
             _ => Err(self
-                .limit(format!("counted in steps, this needs more than {} bits", limits::SIGNAL_BITS), bounds.span)
+                .limit(
+                    format!("counted in steps, this needs more than {} bits", limits::SIGNAL_BITS),
+                    bounds.span,
+                )
                 .with_help("narrow the range or choose a coarser step")),
         }
     }
@@ -119,15 +141,24 @@ impl<'a> Scope<'a> {
             }
             Type::Bool if ["false", "0"].contains(&self.quote(expr.span).as_str()) => Ok(None),
             Type::Bool => Err(self
-                .error("spec::type", "before step 0 a Boolean is always false", expr.span, "so it takes no other `init`")
-                .with_help(format!("`not prev not {}` is its last value, and true at step 0", self.spec.signals[id].name))),
+                .error(
+                    "spec::type",
+                    "before step 0 a Boolean is always false",
+                    expr.span,
+                    "so it takes no other `init`",
+                )
+                .with_help(format!(
+                    "`not prev not {}` is its last value, and true at step 0",
+                    self.spec.signals[id].name
+                ))),
         }
     }
 
     fn numeric_init(&mut self, id: SignalId, bounds: &Bounds, expr: &Expr) -> Result<i64> {
         let (value, (low, high)) = (self.constant_number(expr)?, self.ends(bounds)?);
         if value < low || value > high {
-            let error = self.error("spec::range", "`init` lies outside the signal's range", expr.span, "this value");
+            let error =
+                self.error("spec::range", "`init` lies outside the signal's range", expr.span, "this value");
             return Err(error.at(&self.spec.source, bounds.span, "this range"));
         }
         let signal = &self.spec.signals[id];

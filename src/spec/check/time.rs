@@ -66,7 +66,9 @@ impl Scope<'_> {
     pub(super) fn with_unit(&mut self, amount: &Expr, unit: Unit) -> Result<Value> {
         let count = self.constant_number(amount)?;
         Ok(Value::Duration(match (unit, &self.spec.period) {
-            (Unit::Nanoseconds(length), _) => Duration::Seconds(count * Rational::new(length.into(), 1_000_000_000.into())),
+            (Unit::Nanoseconds(length), _) => {
+                Duration::Seconds(count * Rational::new(length.into(), 1_000_000_000.into()))
+            }
             (Unit::Steps, Some(period)) => Duration::Seconds(count * period),
             (Unit::Steps, None) => Duration::Steps(count),
         }))
@@ -102,7 +104,8 @@ impl Scope<'_> {
         }
         let (first, second) = (self.duration(left.0, left.1)?, self.duration(right.0, right.1)?);
         let unit = match (&first, &second) {
-            (Duration::Seconds(_), Duration::Steps(steps)) | (Duration::Steps(steps), Duration::Seconds(_)) => {
+            (Duration::Seconds(_), Duration::Steps(steps))
+            | (Duration::Steps(steps), Duration::Seconds(_)) => {
                 if !steps.is_zero() {
                     return Err(self.no_period(span));
                 }
@@ -130,13 +133,25 @@ impl Scope<'_> {
         }
         let (bare, steps, time) = (decimal(number), short(&(number / period)), written(&(number * period)));
         Err(self
-            .error("spec::unit", "this time needs a unit, since the spec has a period", span, "seconds or steps?")
-            .with_help(format!("write `{bare}s` (which is {steps} steps) or `{bare} steps` (which is {time})")))
+            .error(
+                "spec::unit",
+                "this time needs a unit, since the spec has a period",
+                span,
+                "seconds or steps?",
+            )
+            .with_help(format!(
+                "write `{bare}s` (which is {steps} steps) or `{bare} steps` (which is {time})"
+            )))
     }
 
     fn no_period(&self, span: Span) -> Diagnostic {
-        self.error("spec::unit", "this time cannot be counted in steps, since the spec has no period", span, "here")
-            .with_help("add a line such as `period 10ms`, or give the time in steps")
+        self.error(
+            "spec::unit",
+            "this time cannot be counted in steps, since the spec has no period",
+            span,
+            "here",
+        )
+        .with_help("add a line such as `period 10ms`, or give the time in steps")
     }
 
     /// A time in steps, which need not be whole.
@@ -149,7 +164,9 @@ impl Scope<'_> {
         if steps.is_negative() {
             return Err(self
                 .error("spec::interval", "a time cannot be negative", span, "this is below 0")
-                .with_help("look back with `once`, `historically` or `since`, whose bounds count back from now"));
+                .with_help(
+                    "look back with `once`, `historically` or `since`, whose bounds count back from now",
+                ));
         }
         if steps > Rational::from_integer(limits::TIME_BOUND.into()) {
             let message = format!("a time is at most {} steps", limits::TIME_BOUND);
@@ -162,7 +179,8 @@ impl Scope<'_> {
         let value = self.value(expr)?;
         let steps = self.steps(value, expr.span)?;
         if self.spec.period.is_none() && !steps.is_integer() {
-            let help = "with no `period`, times count steps; for seconds, add a period and write the unit".into();
+            let help =
+                "with no `period`, times count steps; for seconds, add a period and write the unit".into();
             self.warn("spec::unit", "this is not a whole number of steps", expr.span, &short(&steps), help);
         }
         Ok(steps)
@@ -188,7 +206,9 @@ impl Scope<'_> {
                     written(&(period * BigInt::from(from)))
                 ),
             ),
-            None => ("this interval covers no sample", format!("it lies between steps {to} and {from}; widen it")),
+            None => {
+                ("this interval covers no sample", format!("it lies between steps {to} and {from}; widen it"))
+            }
         };
         Err(self.error("spec::interval", message, bounds.span, "empty").with_help(help))
     }
@@ -196,7 +216,9 @@ impl Scope<'_> {
     /// A setting of 1 to `most` steps, where a bare number can only mean steps.
     pub(super) fn step_count(&mut self, expr: &Expr, setting: &str, most: u64) -> Result<u32> {
         let steps = match self.value(expr)? {
-            Value::Number(number) => number.as_constant().cloned().ok_or_else(|| self.not_constant(expr.span))?,
+            Value::Number(number) => {
+                number.as_constant().cloned().ok_or_else(|| self.not_constant(expr.span))?
+            }
             other => self.steps(other, expr.span)?.floor(),
         };
         let count = steps.to_integer().to_u32().filter(|count| (1..=most).contains(&u64::from(*count)));

@@ -163,7 +163,8 @@ impl<'a> Parser<'a> {
         let (text, span) = (self.text(0), self.span());
         let kind = match self.peek() {
             Token::Number => ExprKind::Number(lexer::number(text).ok_or_else(|| {
-                let message = format!("a number has at most {0} digits and an exponent within ±{0}", limits::DIGITS);
+                let message =
+                    format!("a number has at most {0} digits and an exponent within ±{0}", limits::DIGITS);
                 limits::exceeded(message).at(self.source, span, "this one has more")
             })?),
             Token::Bool(value) => ExprKind::Bool(value),
@@ -199,7 +200,9 @@ impl<'a> Parser<'a> {
             (Token::Infinity, _) => error.with_help("`inf` can only be the end of a time interval"),
             (Token::Mark('[' | '{'), _) => error.with_help("group with round parentheses"),
             (Token::Mark('='), _) => error.with_help("write `<=`, `>=`, `==` and `!=` without a space"),
-            (_, Some(capital)) => error.with_help(format!("`{capital}` is an operator unless it is declared above")),
+            (_, Some(capital)) => {
+                error.with_help(format!("`{capital}` is an operator unless it is declared above"))
+            }
             _ => error,
         }
     }
@@ -222,9 +225,9 @@ impl<'a> Parser<'a> {
                 self.position -= 1;
                 hint
             });
-            return Err(self
-                .error(format!("there is no function `{name}`"), self.span(), "here")
-                .with_help(help.unwrap_or_else(|| format!("the functions are {}", suggest::list(FUNCTIONS)))));
+            return Err(self.error(format!("there is no function `{name}`"), self.span(), "here").with_help(
+                help.unwrap_or_else(|| format!("the functions are {}", suggest::list(FUNCTIONS))),
+            ));
         }
         let start = self.advance();
         let opening = self.advance();

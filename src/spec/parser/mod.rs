@@ -11,8 +11,10 @@ use super::suggest;
 use super::syntax::{Infix, Name, Prefix, Statement};
 use crate::error::{Diagnostic, Result, Source, Span};
 
-const STATEMENT_WORDS: [&str; 11] =
-    ["shield", "period", "const", "input", "output", "let", "assume", "require", "correct", "history", "recover"];
+const STATEMENT_WORDS: [&str; 11] = [
+    "shield", "period", "const", "input", "output", "let", "assume", "require", "correct", "history",
+    "recover",
+];
 
 /// Operators unless declared as names, and their spelling in full.
 const CAPITALS: [(&str, Token, &str); 9] = [
@@ -77,7 +79,9 @@ impl<'a> Parser<'a> {
         match self.token(0).0 {
             Token::Word if self.declared.contains(text) => Token::Word,
             Token::Word if text == "inf" => Token::Infinity,
-            Token::Word => CAPITALS.iter().find(|capital| capital.0 == text).map_or(Token::Word, |capital| capital.1),
+            Token::Word => {
+                CAPITALS.iter().find(|capital| capital.0 == text).map_or(Token::Word, |capital| capital.1)
+            }
             token => token,
         }
     }
@@ -153,7 +157,9 @@ impl<'a> Parser<'a> {
         let (before, found) = (self.text(-1), self.text(0));
         let mut shadowed = CAPITALS.iter().filter(|capital| self.declared.contains(capital.0));
         if let Some((capital, _, word)) = shadowed.find(|capital| [before, found].contains(&capital.0)) {
-            return Some(format!("`{capital}` is declared as a name here, so write the operator as `{word}`"));
+            return Some(format!(
+                "`{capital}` is declared as a name here, so write the operator as `{word}`"
+            ));
         }
         let keywords = || lexer::KEYWORDS.iter().map(|(keyword, _)| *keyword);
         let after_number = self.token(-1).0 == Token::Number && !self.at_line_start();
@@ -175,10 +181,14 @@ impl<'a> Parser<'a> {
             _ if before == "finally" => "write `eventually`",
             _ if after_number && (found == "(" || self.declared.contains(found)) => "write `*` to multiply",
             _ => {
-                let is_unknown = |offset| self.token(offset).0 == Token::Word && !self.declared.contains(self.text(offset));
+                let is_unknown = |offset| {
+                    self.token(offset).0 == Token::Word && !self.declared.contains(self.text(offset))
+                };
                 let words = [-1, 0].into_iter().filter(|offset| is_unknown(*offset) && !self.at_line_start());
-                let guess = words.into_iter().find_map(|offset| suggest::did_you_mean(self.text(offset), keywords()));
-                let units = "the units are ns, us, ms, s, min, h and steps; other quantities are plain numbers";
+                let guess =
+                    words.into_iter().find_map(|offset| suggest::did_you_mean(self.text(offset), keywords()));
+                let units =
+                    "the units are ns, us, ms, s, min, h and steps; other quantities are plain numbers";
                 return guess.or_else(|| (after_number && is_unknown(0)).then(|| units.into()));
             }
         };

@@ -14,7 +14,11 @@ impl<'a> Parser<'a> {
         let keyword = self.text(0);
         if !self.at_statement() {
             return Err(if self.at_line_start() && self.peek() == Token::Word || self.position == 0 {
-                self.expected("a statement").with_help(suggest::choose_from(keyword, "statements", STATEMENT_WORDS))
+                self.expected("a statement").with_help(suggest::choose_from(
+                    keyword,
+                    "statements",
+                    STATEMENT_WORDS,
+                ))
             } else {
                 let otherwise = "join two formulas with an operator such as `and`, or start a new statement";
                 self.expected_after_operand("the end of the statement", otherwise)
@@ -32,7 +36,9 @@ impl<'a> Parser<'a> {
             "require" => self.rule(StatementKind::Require, keyword)?,
             "correct" => self.correction()?,
             "recover" if self.eat_word("within") => StatementKind::Recover(self.expression()?),
-            "recover" => return Err(self.expected("`within`").with_help("write it as in `recover within 2 steps`")),
+            "recover" => {
+                return Err(self.expected("`within`").with_help("write it as in `recover within 2 steps`"));
+            }
             _ => StatementKind::Signals(Box::new(self.declaration(keyword == "output")?)),
         };
         Ok(Statement { kind, span: self.since(start) })
@@ -45,7 +51,11 @@ impl<'a> Parser<'a> {
         }
         let name = self.name(what)?;
         if self.peek() == Token::Mark('-') || self.text(0).starts_with('.') {
-            return Err(self.error("a name takes only letters, digits and `_`", self.span(), "write `_` here"));
+            return Err(self.error(
+                "a name takes only letters, digits and `_`",
+                self.span(),
+                "write `_` here",
+            ));
         }
         Ok(name)
     }
@@ -109,7 +119,11 @@ impl<'a> Parser<'a> {
                 _ => break,
             };
             if slot.is_some() {
-                return Err(self.error(format!("`{}` is given twice", self.text(0)), self.span(), "remove one"));
+                return Err(self.error(
+                    format!("`{}` is given twice", self.text(0)),
+                    self.span(),
+                    "remove one",
+                ));
             }
             self.advance();
             *slot = Some(self.setting()?);
@@ -150,7 +164,8 @@ impl<'a> Parser<'a> {
 
     fn range(&mut self, example: &str) -> Result<Bounds<'a>> {
         self.bounds()?.ok_or_else(|| {
-            self.expected("a range").with_help(format!("the range sets the signal's width; write it as in `{example}`"))
+            self.expected("a range")
+                .with_help(format!("the range sets the signal's width; write it as in `{example}`"))
         })
     }
 }

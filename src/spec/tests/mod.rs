@@ -5,7 +5,8 @@ use super::*;
 #[test]
 fn every_shipped_spec_parses_without_a_warning() {
     for folder in ["examples", "tests/cases"] {
-        for entry in std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap() {
+        for entry in std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap()
+        {
             let path = entry.unwrap().path();
             if path.extension().is_some_and(|extension| extension == "shield") {
                 let result = parse(Source::new("spec", std::fs::read_to_string(&path).unwrap()));
