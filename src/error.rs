@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use miette::{LabeledSpan, NamedSource, Severity};
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource, Severity};
+
+/// A source that has a longer line near a place is not quoted: the place is named instead.
+const MAX_QUOTED_LINE: usize = 400;
 
 /// A result whose error is for the user to read.
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
@@ -29,6 +32,21 @@ impl Source {
 
     pub fn text(&self) -> &str {
         self.0.inner()
+    }
+
+    /// The line and column of a byte offset, both from 1.
+    fn position(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text()[..self.text().floor_char_boundary(offset)];
+        (before.split('\n').count(), before.chars().rev().take_while(|c| *c != '\n').count() + 1)
+    }
+
+    /// Whether the lines of `span`, and those around them, can be shown on a terminal.
+    fn is_quotable(&self, span: Span) -> bool {
+        let (first, last) = (self.position(span.start).0, self.position(span.end).0);
+        let mut lines = self.text().lines().take(last + 1).skip(first.saturating_sub(2));
+        lines.all(|line| {
+            line.len() <= MAX_QUOTED_LINE && !line.contains(|c: char| c.is_control() && c != '\t')
+        })
     }
 
     /// The text of `span` on one line, without comments.
@@ -90,6 +108,42 @@ impl Diagnostic {
         self.0.source = Some(source.clone());
         self.0.labels.push((span, label.into()));
         self
+    }
+
+    /// The file, line and column of the first place.
+    fn place(&self) -> Option<(&str, usize, usize)> {
+        let source = self.0.source.as_ref()?;
+        let (line, column) = source.position(self.0.labels.first()?.0.start);
+        Some((source.name(), line, column))
+    }
+
+    /// The message with its source lines and its help.
+    pub(crate) fn render(&self, theme: GraphicalTheme) -> String {
+        let mut shown = self.clone();
+        if let (Some(source), Some((file, line, column))) = (&self.0.source, self.place())
+            && !self.0.labels.iter().all(|(span, _)| source.is_quotable(*span))
+        {
+            shown.0.message = format!("{file}:{line}:{column}: {}", self.0.message);
+            shown.0.source = None;
+        }
+        let kind = if self.0.severity == Severity::Error { "error" } else { "warning" };
+        let mut text = format!("{kind}: ");
+        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false);
+        match handler.render_report(&mut text, &shown) {
+            Ok(()) => text,
+            Err(_) => format!("{kind}: {shown}"),
+        }
+    }
+
+    pub(crate) fn to_json(&self) -> serde_json::Value {
+        let place = self.place();
+        serde_json::json!({
+            "code": self.0.code,
+            "message": self.0.message,
+            "help": self.0.help,
+            "line": place.map(|(_, line, _)| line),
+            "column": place.map(|(_, _, column)| column),
+        })
     }
 }
 

@@ -1,0 +1,71 @@
+//! `shieldc check`: says whether a spec has a shield.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::load::SpecArgs;
+use super::{Answer, console};
+use crate::error::{Diagnostic, Result};
+use crate::report::{count, state_bits};
+use crate::synthesis::Shield;
+
+pub fn run(args: &SpecArgs) -> Result<Answer> {
+    let Some(shield) = args.shield()? else { return Ok(Answer::No) };
+    if args.json {
+        console::print_json(&to_json(&shield));
+    } else {
+        console::print(&to_text(&shield));
+    }
+    Ok(Answer::Yes)
+}
+
+/// The requirements for which the shield must act before a violation.
+fn looking_ahead(shield: &Shield) -> Vec<&str> {
+    let groups = shield.summary.groups.iter().filter(|group| group.looks_ahead);
+    let indices = groups.flat_map(|group| &group.requirements).sorted();
+    indices.map(|&index| shield.spec.requirements[index].name.as_str()).collect()
+}
+
+fn to_text(shield: &Shield) -> String {
+    let Shield { spec, summary, program, .. } = shield;
+    let mut lines = vec![
+        format!("{}: realisable", spec.name),
+        format!(
+            "  {}, {}, {}, {} of state",
+            count(spec.requirements.len(), "requirement"),
+            count(spec.assumptions.len(), "assumption"),
+            count(summary.predicates.len(), "predicate"),
+            count(state_bits(program), "bit"),
+        ),
+    ];
+    let ahead = looking_ahead(shield);
+    if !ahead.is_empty() {
+        lines.push(format!("  looks ahead, and may correct before a violation, for {}", ahead.join(", ")));
+    }
+    if !program.lps.is_empty() {
+        lines.push("  corrects coupled outputs with a linear program".into());
+    }
+    lines
+        .extend(spec.recovery.map(|recovery| format!("  recovers within {}", count(recovery.steps, "step"))));
+    lines
+        .extend(summary.cautions.iter().map(|caution| format!("  more cautious than it must be: {caution}")));
+    lines.join("\n")
+}
+
+fn to_json(shield: &Shield) -> Value {
+    let Shield { spec, summary, program, .. } = shield;
+    json!({
+        "name": spec.name,
+        "realizable": true,
+        "verdict": "realizable",
+        "conflict": [],
+        "cautions": summary.cautions,
+        "warnings": spec.warnings.iter().chain(&summary.warnings).map(Diagnostic::to_json).collect_vec(),
+        "requirements": spec.requirements.iter().map(|rule| &rule.name).collect_vec(),
+        "assumptions": spec.assumptions.iter().map(|rule| &rule.name).collect_vec(),
+        "predicates": summary.predicates,
+        "looks_ahead": looking_ahead(shield),
+        "coupled": !program.lps.is_empty(),
+        "state_bits": state_bits(program),
+    })
+}

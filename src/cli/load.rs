@@ -1,0 +1,145 @@
+//! The flags that several commands share, and the loading that they ask for.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::console;
+use crate::error::{Diagnostic, Result};
+use crate::report::refusal;
+use crate::spec::{self, Spec};
+use crate::synthesis::{Settings, Shield, Verdict, synthesise};
+use crate::{targets, text, trace};
+
+/// Which spec to read.
+#[derive(clap::Args)]
+pub struct SourceArgs {
+    /// The spec, or - for standard input
+    #[arg(value_name = "SPEC", value_hint = clap::ValueHint::FilePath)]
+    pub path: PathBuf,
+    /// Keep only these requirements
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Which spec to synthesise, and within what limits.
+#[derive(clap::Args)]
+pub struct SpecArgs {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// Stop synthesis after this long
+    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds, default_value_t = Settings::default().time_limit.as_secs_f64())]
+    time_limit: f64,
+    /// Stop synthesis at this much memory
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..), default_value_t = Settings::default().memory_limit_mb as u32)]
+    memory_limit: u32,
+}
+
+/// How to generate code.
+#[derive(clap::Args)]
+pub struct EmitArgs {
+    /// In Structured Text, test for NaN as TwinCAT needs it
+    #[arg(long)]
+    twincat: bool,
+}
+
+/// Which trace to read, and how.
+#[derive(clap::Args)]
+pub struct TraceArgs {
+    /// The trace: CSV with a header and a row a step, or - for standard input
+    #[arg(value_name = "TRACE", value_hint = clap::ValueHint::FilePath)]
+    pub trace: PathBuf,
+    /// The trace's decimal mark, where its numbers do not show it
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<trace::Mark>,
+    /// Take each row as one step, whatever a time column says
+    #[arg(long)]
+    ignore_time: bool,
+}
+
+fn positive_seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    seconds
+        .filter(|seconds| *seconds > 0.0 && *seconds <= 1e9)
+        .ok_or("give a number of seconds above 0, up to 1e9")
+}
+
+impl SourceArgs {
+    /// Reads the spec and shows its warnings.
+    pub fn load(&self) -> Result<Spec> {
+        let mut spec = spec::parse(text::read_source(&self.path)?)?;
+        if !self.only.is_empty() {
+            spec = spec.only(&self.only.iter().map(|name| name.trim().to_owned()).collect::<Vec<_>>())?;
+        }
+        spec.warnings.iter().for_each(console::report);
+        Ok(spec)
+    }
+}
+
+impl std::ops::Deref for SpecArgs {
+    type Target = SourceArgs;
+
+    fn deref(&self) -> &SourceArgs {
+        &self.source
+    }
+}
+
+impl SpecArgs {
+    /// Loads and synthesises. `None` means that there is no shield, and the user has been told why.
+    pub fn shield(&self) -> Result<Option<Box<Shield>>> {
+        self.synthesise(&self.load()?)
+    }
+
+    /// As [`Self::shield`], for a spec that is loaded.
+    pub fn synthesise(&self, spec: &Spec) -> Result<Option<Box<Shield>>> {
+        let settings = Settings {
+            time_limit: Duration::from_secs_f64(self.time_limit),
+            memory_limit_mb: self.memory_limit as usize,
+            progress: console::progress(),
+        };
+        let verdict = synthesise(spec, &settings);
+        console::clear_progress();
+        match verdict? {
+            Verdict::Realisable(shield) => {
+                shield.summary.warnings.iter().for_each(console::report);
+                Ok(Some(shield))
+            }
+            Verdict::Refused(refused) => {
+                refused.warnings.iter().for_each(console::report);
+                console::report(&refusal::diagnostic(spec, &refused));
+                if self.json {
+                    console::print_json(&refusal::json(spec, &refused));
+                } else {
+                    console::print(&refusal::text(spec, &refused));
+                }
+                Ok(None)
+            }
+        }
+    }
+}
+
+impl EmitArgs {
+    pub fn options(&self) -> targets::Options {
+        targets::Options { twincat: self.twincat }
+    }
+}
+
+impl TraceArgs {
+    /// Reads the header.
+    pub fn open<'a>(&self, source: &SourceArgs, spec: &'a Spec) -> Result<trace::Reader<'a>> {
+        if text::is_standard_stream(&source.path) && text::is_standard_stream(&self.trace) {
+            return Err(Diagnostic::error(
+                "cli::standard_input",
+                "the spec and the trace cannot both be `-`",
+            )
+            .with_help("give one of them as a file"));
+        }
+        trace::Reader::open(
+            &self.trace,
+            spec,
+            trace::Options { decimal: self.decimal, ignore_time: self.ignore_time },
+        )
+    }
+}
