@@ -1,0 +1,50 @@
+# Each target installs what it lacks, and says so. All use the release profile, because HiGHS takes
+# minutes to build for each profile.
+
+export PATH := $(CURDIR)/.tools/venv/bin:$(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+
+INSTALL := bash .ci/install
+CARGO_FLAGS := --release --locked
+SHIELDC := $(or $(CARGO_TARGET_DIR),target)/release/shieldc
+SPEC := examples/powertrain.shield
+FAULTY := examples/powertrain_faulty.csv
+DEMO := build/demo
+
+.PHONY: build demo test bench lint test-tools
+.NOTPARALLEL:
+
+build:
+	@$(INSTALL) compiler
+	@test -e $(SHIELDC) || echo "The first build takes about a quarter of an hour on two cores."
+	cargo build $(CARGO_FLAGS)
+
+demo: build
+	@$(INSTALL) packages verilator
+	@printf '\n1. The spec becomes Verilog.\n'
+	$(SHIELDC) build $(SPEC) -o $(DEMO) --target verilog
+	@printf '\n2. The trace of a faulty controller violates the spec (exit status 1).\n'
+	$(SHIELDC) monitor $(SPEC) $(FAULTY); test $$? -eq 1
+	@printf '\n3. The trace passes through the Verilog, in Verilator.\n'
+	$(SHIELDC) run $(SPEC) $(FAULTY) --on verilog -o $(DEMO)/shielded.csv --plot $(DEMO)/shielded.svg
+	@printf '\n4. The result is judged by the formulas alone.\n'
+	$(SHIELDC) monitor $(SPEC) $(DEMO)/shielded.csv
+
+test: lint
+	cargo test $(CARGO_FLAGS) --no-fail-fast
+
+bench: test-tools
+	cargo bench --locked
+
+lint: test-tools
+	cargo fmt --check
+	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
+	ruff check .
+	ruff format --check .
+	find . \( -name target -o -name build -o -name tests -o -name .tools \) -prune -o -name '*.py' -print0 \
+		| xargs -0 --no-run-if-empty mypy --strict --ignore-missing-imports
+
+# The downloads overlap with the build. Any password is asked for first, while the terminal is quiet.
+test-tools:
+	@$(INSTALL) compiler
+	@$(INSTALL) permission
+	@$(INSTALL) everything & cargo test $(CARGO_FLAGS) --no-run; built=$$?; wait $$! && exit $$built
