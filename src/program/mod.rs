@@ -7,6 +7,8 @@ mod builder;
 mod extract;
 mod ir;
 mod model;
+#[cfg(test)]
+pub mod random;
 mod witness;
 
 pub use builder::Builder;

@@ -91,7 +91,7 @@ impl<'a> Logic<'a> {
     fn define(&mut self, value: Value) {
         let node = &self.program[value];
         let shape = match node.op {
-            Op::Div(a, b) if !self.functions_divide(b) => self.common_shape(a, b),
+            Op::Div(a, b) => self.common_shape(a, b),
             _ => Shape::of(node.range),
         };
         let text = self.computed(value, shape).text;
@@ -153,10 +153,6 @@ impl<'a> Logic<'a> {
 
     fn common_shape(&self, a: Value, b: Value) -> Shape {
         Shape::of(self.program[a].range.hull(self.program[b].range))
-    }
-
-    fn functions_divide(&self, _divisor: Value) -> bool {
-        false
     }
 
     fn computed(&mut self, value: Value, shape: Shape) -> Expression {
