@@ -10,7 +10,7 @@ SPEC := examples/powertrain.shield
 FAULTY := examples/powertrain_faulty.csv
 DEMO := build/demo
 
-.PHONY: build demo test bench lint test-tools
+.PHONY: build demo test test-install bench lint test-tools
 .NOTPARALLEL:
 
 build:
@@ -31,9 +31,16 @@ demo: build
 
 test: lint
 	cargo test $(CARGO_FLAGS) --no-fail-fast
+	@if command -v "$${SHIELDC_IEC2C:-iec2c}" >/dev/null; then \
+		cargo test $(CARGO_FLAGS) --tests -- --ignored matiec; \
+	else echo "The matiec tests were skipped: iec2c is not installed (see docs/plc.md)."; fi
+
+test-install: build
+	bash tests/install.sh
 
 bench: test-tools
-	cargo bench --locked
+	@$(INSTALL) python benches/requirements.txt
+	cargo bench --locked --bench report -- $(SECTION)
 
 lint: test-tools
 	cargo fmt --check
