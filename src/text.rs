@@ -9,8 +9,9 @@ use std::path::Path;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Diagnostic, Result, Source};
+use crate::spec::limits;
 
-const MAX_SPEC_BYTES: u64 = 4 << 20;
+const MAX_SPEC_BYTES: u64 = limits::FILE_BYTES as u64;
 const CHUNK_BYTES: u64 = 64 << 10;
 
 /// Whether `path` is `-`, which stands for standard input or output.
@@ -41,7 +42,7 @@ pub fn read_source(path: &Path) -> Result<Source> {
     read.map_err(|error| Diagnostic::io("read", path, &error))?;
     if bytes.len() as u64 > MAX_SPEC_BYTES {
         let message = format!("{} is over the limit of {} MiB", name_of(path), MAX_SPEC_BYTES >> 20);
-        return Err(Diagnostic::error("spec::too_large", message).with_help("is this file a spec?"));
+        return Err(Diagnostic::error("spec::limit", message).with_help("is this file a spec?"));
     }
     Ok(Source::new(name_of(path), decode(&bytes).into_owned()))
 }

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod console;
+mod init;
 mod load;
 mod run;
 
@@ -31,6 +32,8 @@ enum Command {
     Build(build::Args),
     /// Pass a trace through the shield
     Run(run::Args),
+    /// Write a commented starter spec and a trace for it
+    Init(init::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell to complete for
@@ -57,6 +60,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Build(args) => build::run(args),
             Command::Run(args) => run::run(args),
+            Command::Init(args) => init::run(args),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut CommandLine::command(), "shieldc", &mut script);
@@ -71,6 +75,7 @@ impl Command {
             Command::Check(args) => args.json,
             Command::Build(args) => args.spec.json,
             Command::Run(args) => args.spec.json,
+            Command::Init(args) => args.json,
             Command::Completions { .. } => false,
         }
     }

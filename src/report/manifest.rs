@@ -80,3 +80,10 @@ pub fn listed_files(folder: &Path) -> Vec<String> {
         .and_then(|bytes| serde_json::from_slice::<Listing>(&bytes).ok());
     listing.map_or(Vec::new(), |listing| listing.files)
 }
+
+/// Whether `bytes` are another tool's manifest, rather than ours or a damaged one.
+pub fn is_foreign(bytes: &[u8]) -> bool {
+    let is_ours = |generator: &Value| generator.as_str().is_some_and(|name| name.starts_with("shieldc "));
+    serde_json::from_slice::<Map<String, Value>>(bytes)
+        .is_ok_and(|fields| !fields.is_empty() && !fields.get("generator").is_some_and(is_ours))
+}

@@ -1,5 +1,7 @@
 //! What people and their tools read about a shield.
 
+mod diagram;
+pub mod html;
 pub mod manifest;
 pub mod plot;
 pub mod refusal;

@@ -168,25 +168,13 @@ struct SignalsRead {
 
 impl SignalsRead {
     fn formula(&mut self, formula: &Formula) {
-        use FormulaKind::*;
         if !self.visited.insert(formula.id()) {
             return;
         }
         match &*formula.kind {
-            Const(_) => {}
-            Signal(id) => self.signals.extend([id]),
-            Compare(a, _, b) => [a, b].into_iter().for_each(|term| self.term(term)),
-            And(parts) | Or(parts) => parts.iter().for_each(|part| self.formula(part)),
-            Not(a)
-            | Next(a)
-            | Prev(a)
-            | Always(_, a)
-            | Eventually(_, a)
-            | Historically(_, a)
-            | Once(_, a) => self.formula(a),
-            Implies(a, b) | Iff(a, b) | Until(_, a, b) | Unless(_, a, b) | Since(_, a, b) => {
-                [a, b].into_iter().for_each(|part| self.formula(part));
-            }
+            FormulaKind::Signal(id) => self.signals.extend([id]),
+            FormulaKind::Compare(a, _, b) => [a, b].into_iter().for_each(|term| self.term(term)),
+            other => other.operands().into_iter().for_each(|operand| self.formula(operand)),
         }
     }
 

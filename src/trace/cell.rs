@@ -23,7 +23,7 @@ impl<'a> Cell<'a> {
         Self { signal, grid: Grid::new(&signal.step), number: Decimal::default() }
     }
 
-    pub fn read(&mut self, text: &str, marks: &mut Marks) -> Result<Sample, Problem> {
+    pub(super) fn read(&mut self, text: &str, marks: &mut Marks) -> Result<Sample, Problem> {
         let exact = |value| Ok(Sample { value, status: Status::Exact });
         match &self.signal.kind {
             Kind::Int | Kind::Real => {
@@ -49,6 +49,17 @@ impl<'a> Cell<'a> {
                 }
             }
         }
+    }
+
+    /// Reads a float as the shortest decimal that gives it, so that 0.15 is a tie at step 0.1.
+    pub fn read_float(&mut self, value: f64) -> Option<Sample> {
+        let mut marks = Marks { known: None, is_given: false, comma_is_usual: false };
+        self.read(&format!("{value:e}"), &mut marks).ok()
+    }
+
+    /// A value that is counted in steps, in engineering units.
+    pub fn float(&self, value: i64) -> f64 {
+        self.grid.to_f64(value)
     }
 
     /// A Boolean or an enum given as a whole number.

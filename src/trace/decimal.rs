@@ -311,6 +311,11 @@ impl Grid {
         });
         Self { step: step.clone(), decimal: decimal.flatten() }
     }
+
+    /// The float nearest to `steps` steps.
+    pub fn to_f64(&self, steps: i64) -> f64 {
+        (&self.step * BigInt::from(steps)).to_f64().unwrap_or(f64::NAN)
+    }
 }
 
 #[cfg(test)]

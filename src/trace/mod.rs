@@ -8,9 +8,12 @@ mod decimal;
 mod header;
 mod reader;
 mod rows;
+#[cfg(test)]
+mod tests;
 mod waveform;
 mod writer;
 
+pub use cell::Cell;
 pub use decimal::Mark;
 pub use reader::{Options, Reader, Row};
 pub use waveform::Waveform;

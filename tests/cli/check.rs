@@ -1,0 +1,114 @@
+//! `check` and how it explains a "no"; `init`; `completions`.
+
+use std::process::Command;
+
+use serde_json::json;
+
+use crate::common::{self, Scratch};
+use crate::{TANK, assert_mentions, tank};
+
+const FAN: &str = "shield fan
+input hot : bool
+input cold : bool
+input unrelated : bool
+output fan : bool
+output lamp : bool
+require cool: always (hot -> fan)
+require show: always (unrelated -> lamp)
+require warm: always (cold -> not fan)
+";
+
+#[test]
+fn a_no_shows_the_source_the_forcing_inputs_and_a_cure_that_works() {
+    let scratch = Scratch::new();
+    scratch.write("fan.shield", FAN);
+    let answer = scratch.shieldc("check fan.shield");
+    assert_mentions(&answer.stderr, &["fan.shield:7", "always (hot -> fan)", "always (cold -> not fan)"]);
+    let text = answer.expect(1);
+    assert_mentions(
+        &text,
+        &["fan: unrealisable", "conflict: cool, warm", "step  hot  cold\n", "0     1    1\n"],
+    );
+
+    let cure = text.lines().find(|line| line.trim().starts_with("assume")).expect("a cure");
+    scratch.write("cured.shield", format!("{FAN}{cure}"));
+    scratch.shieldc("check cured.shield").expect(0);
+
+    let result = scratch.shieldc("check fan.shield --json").json(1);
+    assert_eq!(result["conflict"], json!(["cool", "warm"]));
+    let inputs = &result["forcing"]["rows"][0]["inputs"];
+    assert_eq!([&inputs["hot"], &inputs["cold"]], [true, true]);
+}
+
+#[test]
+fn a_spec_without_a_shield_makes_build_and_run_write_nothing() {
+    let scratch = Scratch::new();
+    scratch.write("fan.shield", FAN);
+    scratch.write("fan.csv", "hot,cold,unrelated,fan,lamp\n0,0,0,0,0\n");
+    let before = scratch.contents();
+    scratch.shieldc("build fan.shield -o out").expect(1);
+    scratch.shieldc("run fan.shield fan.csv -o out.csv --plot out.svg").expect(1);
+    assert_eq!(scratch.contents(), before);
+}
+
+#[test]
+fn only_keeps_the_named_requirements_and_suggests_a_misspelt_one() {
+    let scratch = Scratch::new();
+    scratch.write("fan.shield", FAN);
+    let result = scratch.shieldc("check fan.shield --only show,cool --json").json(0);
+    assert_eq!(result["requirements"], json!(["cool", "show"]));
+    scratch.shieldc("check fan.shield --only colo").refuses(&["did you mean `cool`?"]);
+}
+
+#[test]
+fn an_error_has_its_place_and_hint_in_json_too() {
+    let scratch = tank();
+    scratch.write("tank.shield", TANK.replace("(level > 90 ->", "(levle > 90 ->"));
+    for command in [
+        "check tank.shield",
+        "build tank.shield -o out",
+        "run tank.shield tank.csv",
+        "monitor tank.shield tank.csv",
+    ] {
+        let error = &scratch.shieldc(&format!("{command} --json")).json(2)["error"];
+        assert_eq!([&error["line"], &error["column"]], [7, 23]);
+        assert_mentions(error["help"].as_str().unwrap(), &["did you mean `level`?"]);
+    }
+    scratch.shieldc("check absent.shield").refuses(&["cannot read absent.shield"]);
+}
+
+#[test]
+fn synthesis_stops_at_its_time_limit() {
+    let scratch = Scratch::new();
+    scratch.copy_example("crossing.shield");
+    scratch.shieldc("check crossing.shield --time-limit 0.000000001").refuses(&["limit", "--time-limit"]);
+    scratch.shieldc("check crossing.shield --time-limit 0").refuses(&["above 0"]);
+}
+
+#[test]
+fn the_starter_is_unsafe_until_shielded_and_init_overwrites_nothing() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.shieldc("init --json").json(0)["files"], json!(["heater.shield", "heater.csv"]));
+    assert_eq!(scratch.shieldc("check heater.shield --json").json(0)["warnings"], json!([]));
+    let violations = &scratch.shieldc("monitor heater.shield heater.csv --json").json(1)["violations"];
+    assert_eq!(violations.as_array().unwrap().len(), 3);
+    scratch.shieldc("run heater.shield heater.csv -o safe.csv").expect(0);
+    scratch.shieldc("monitor heater.shield safe.csv").expect(0);
+
+    scratch.write("heater.csv", "edited");
+    scratch.shieldc("init").refuses(&["heater.csv exists already"]);
+    assert_eq!(scratch.read("heater.csv"), "edited");
+}
+
+#[test]
+fn bash_completes_commands_and_targets() {
+    let scratch = Scratch::new();
+    let script = scratch.write("completions.bash", scratch.shieldc("completions bash").expect(0));
+    let complete = r#"source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+        _shieldc shieldc "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}""#;
+    for (typed, offered) in [("shieldc mo", "monitor\n"), ("shieldc build --target ver", "verilog\n")] {
+        let mut bash = Command::new("bash");
+        bash.args(["-c", complete, "bash"]).arg(&script).args(typed.split(' '));
+        assert_eq!(common::run(&mut bash).expect(0), offered);
+    }
+}
