@@ -47,6 +47,7 @@ mod synthesis;
 mod targets;
 mod text;
 mod trace;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -6,6 +6,7 @@ mod console;
 mod init;
 mod load;
 mod run;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -32,6 +33,8 @@ enum Command {
     Build(build::Args),
     /// Pass a trace through the shield
     Run(run::Args),
+    /// Test generated code against the model and the spec
+    Verify(verify::Args),
     /// Write a commented starter spec and a trace for it
     Init(init::Args),
     /// Print a completion script for a shell
@@ -60,6 +63,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Build(args) => build::run(args),
             Command::Run(args) => run::run(args),
+            Command::Verify(args) => verify::run(args),
             Command::Init(args) => init::run(args),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
@@ -75,6 +79,7 @@ impl Command {
             Command::Check(args) => args.json,
             Command::Build(args) => args.spec.json,
             Command::Run(args) => args.spec.json,
+            Command::Verify(args) => args.spec.json,
             Command::Init(args) => args.json,
             Command::Completions { .. } => false,
         }

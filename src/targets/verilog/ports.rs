@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use super::keywords::RULES;
 use super::module::{Module, Pin, Plan, explanation};
 use super::syntax::Shape;
+use crate::ports;
 use crate::program::{Op, Probe, Program, RuleId, Value};
 use crate::range::Range;
-use crate::spec::{Kind, Signal, Spec};
+use crate::spec::{Kind, Signal, Spec, decimal};
 use crate::targets::Port;
 use crate::targets::cut::{self, Cut};
 use crate::targets::naming::Namer;
@@ -102,27 +103,28 @@ fn print(spec: &Spec, program: &Program, file_stem: String, purpose: &str, mut p
 }
 
 fn pin(spec: &Spec, port: Port, value: Option<Value>) -> Pin {
-    let of_signal = |id: usize, suffix: &str, comment: String| {
-        let signal = &spec.signals[id];
-        (format!("{}{suffix}", signal.name), signal.range, comment)
-    };
-    let last_cause = spec.requirements.len() + 1;
-    let (name, range, comment) = match port {
-        Port::Input(id) => of_signal(id, "", units(&spec.signals[id])),
-        Port::Proposed(id) => of_signal(id, "_in", format!("proposed {}", units(&spec.signals[id]))),
-        Port::Emitted(id) => of_signal(id, "_out", "emitted".into()),
-        Port::Corrected => ("corrected".into(), Range::BOOL, "an output differs from its proposal".into()),
-        Port::Fault => {
-            ("fault".into(), Range::BOOL, "an input is not as promised, or a requirement is not met".into())
-        }
+    let range = ports::range(port, spec);
+    let comment = match port {
+        Port::Input(id) => units(&spec.signals[id]),
+        Port::Proposed(id) => format!("proposed {}", units(&spec.signals[id])),
+        Port::Emitted(_) => "emitted".into(),
+        Port::Corrected => "an output differs from its proposal".into(),
+        Port::Fault => "an input is not as promised, or a requirement is not met".into(),
         Port::Cause => {
-            let mut causes = (1..=last_cause).map(|cause| format!("{cause} {}", spec.cause_name(cause)));
-            let comment = format!("why the shield stepped in: 0 it did not, {}", causes.join(", "));
-            ("cause".into(), Range::new(0, last_cause as i64), comment)
+            let mut causes =
+                (1..=range.hi as usize).map(|cause| format!("{cause} {}", spec.cause_name(cause)));
+            format!("why the shield stepped in: 0 it did not, {}", causes.join(", "))
         }
     };
     let is_output = !matches!(port, Port::Input(_) | Port::Proposed(_));
-    Pin { name, port: Some(port), shape: Shape::of(range), is_output, value, comment }
+    Pin {
+        name: ports::name(port, spec),
+        port: Some(port),
+        shape: Shape::of(range),
+        is_output,
+        value,
+        comment,
+    }
 }
 
 fn crossing(spec: &Spec, program: &Program, value: Value, is_output: bool) -> Pin {
@@ -141,8 +143,4 @@ fn units(signal: &Signal) -> String {
         Kind::Int => format!("{lo} to {hi}"),
         Kind::Real => format!("{lo} to {hi}, in steps of {}", decimal(&signal.step)),
     }
-}
-
-fn decimal(number: &crate::spec::Rational) -> String {
-    num_traits::ToPrimitive::to_f64(number).map_or_else(|| number.to_string(), |number| number.to_string())
 }

@@ -1,0 +1,77 @@
+//! `shieldc verify`: tests generated code against the model and the spec.
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::load::{EmitArgs, SpecArgs};
+use super::{Answer, console};
+use crate::error::{Diagnostic, Result};
+use crate::targets::Target;
+use crate::verify::{self, Request, junit};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    pub spec: SpecArgs,
+    /// What to test [default: verilog; c where outputs are coupled]
+    #[arg(long, value_name = "TARGET", value_delimiter = ',')]
+    target: Vec<Target>,
+    /// How many steps to simulate [default: 100000; 2000 for soc]
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
+    /// Picks the stimulus; the same seed gives the same run
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// Test this file in place of freshly generated Verilog
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    verilog: Option<PathBuf>,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    junit: Option<PathBuf>,
+    #[command(flatten)]
+    emit: EmitArgs,
+}
+
+pub fn run(args: &Args) -> Result<Answer> {
+    if args.steps == Some(0) {
+        return Err(Diagnostic::error("verify::no_steps", "`--steps 0` would test nothing"));
+    }
+    if args.verilog.is_some() && args.target.iter().any(|&target| target != Target::Verilog) {
+        return Err(Diagnostic::error("verify::target", "`--verilog` goes with the `verilog` target alone"));
+    }
+    let read = |path| std::fs::read(path).map_err(|error| Diagnostic::io("read", path, &error));
+    let verilog = args.verilog.as_deref().map(read).transpose()?;
+    let Some(shield) = args.spec.shield()? else { return Ok(Answer::No) };
+    let mut targets = args.target.iter().copied().unique().collect_vec();
+    if targets.is_empty() {
+        targets.push(if verilog.is_some() { Target::Verilog } else { verify::default_target(&shield) });
+    }
+
+    let mut reports = Vec::new();
+    for target in targets {
+        let steps = args.steps.unwrap_or(verify::default_steps(target));
+        let request = Request {
+            target,
+            options: args.emit.options(),
+            steps,
+            seed: args.seed,
+            verilog: verilog.as_deref(),
+        };
+        let report = verify::verify(&shield, &request)?;
+        if !args.spec.json {
+            console::print(&report.to_string());
+        }
+        reports.push(report);
+    }
+    let passed = reports.iter().all(|report| report.passed);
+    if let Some(path) = &args.junit {
+        let suites = reports.iter().map(|report| report.suite(&shield.spec)).collect_vec();
+        crate::files::write(path, format!("{}\n", junit::Document { suites: &suites }).as_bytes())?;
+    }
+    if args.spec.json {
+        console::print_json(&json!({ "name": shield.spec.name, "passed": passed, "targets": reports }));
+    }
+    Ok(passed.into())
+}

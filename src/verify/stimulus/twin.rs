@@ -1,0 +1,104 @@
+//! A copy of the shield that is wrong on one edge.
+//!
+//! Meeting an edge tests nothing unless a fault there would reach an output. The twin tells whether
+//! it does, now or through the state, so that the stimulus can keep the fault alive until it shows.
+
+use std::collections::VecDeque;
+
+use super::edges::Edge;
+use crate::program::{Model, Op, Program, Value};
+
+/// How far a fault has come, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    None,
+    State,
+    Output,
+}
+
+pub struct Twin<'a> {
+    program: &'a Program,
+    edge: Edge,
+    values: Vec<i64>,
+    /// `None` until a step has ended; the model's registers serve until then.
+    registers: Option<Vec<i64>>,
+    /// For each delay line, the values in it that differ from the model's, by the step that they leave in.
+    in_transit: Vec<VecDeque<(usize, i64)>>,
+    age: usize,
+}
+
+impl<'a> Twin<'a> {
+    /// Starts in the model's state.
+    pub fn new(program: &'a Program, edge: Edge) -> Self {
+        let in_transit = vec![VecDeque::new(); program.delay_lines.len()];
+        Self { program, edge, values: vec![0; program.nodes.len()], registers: None, in_transit, age: 0 }
+    }
+
+    /// Steps ended since it started.
+    pub fn age(&self) -> usize {
+        self.age
+    }
+
+    /// Answers the samples that `model` has just answered.
+    pub fn evaluate(&mut self, model: &Model) -> Effect {
+        let program = self.program;
+        for (index, node) in program.nodes.iter().enumerate() {
+            let mut value = self.compute(node.op).unwrap_or_else(|| model.value(Value(index)));
+            if index == self.edge.node.0 && self.edge.offset(|value| self.values[value.0]) == 0 {
+                value ^= 1;
+            }
+            self.values[index] = value;
+        }
+        let differs = |value: Value| self.values[value.0] != model.value(value);
+        let results = &program.results;
+        let outputs = results.outputs.iter().map(|output| output.1);
+        let state = program.registers.iter().map(|register| register.next);
+        let is_on_its_way = |line: &VecDeque<(usize, i64)>| line.back().is_some_and(|last| last.0 > self.age);
+        if outputs.chain([results.corrected, results.fault, results.cause]).any(differs) {
+            Effect::Output
+        } else if state.chain(program.delay_lines.iter().map(|line| line.input)).any(differs)
+            || self.in_transit.iter().any(is_on_its_way)
+        {
+            Effect::State
+        } else {
+            Effect::None
+        }
+    }
+
+    /// Ends the step that both last answered.
+    pub fn advance(&mut self, model: &Model) {
+        self.registers =
+            Some(self.program.registers.iter().map(|register| self.values[register.next.0]).collect());
+        for (queue, line) in self.in_transit.iter_mut().zip(&self.program.delay_lines) {
+            queue.pop_front_if(|first| first.0 == self.age);
+            if self.values[line.input.0] != model.value(line.input) {
+                queue.push_back((self.age + line.length, self.values[line.input.0]));
+            }
+        }
+        self.age += 1;
+    }
+
+    /// `None` where the model's value serves. Unlike the model's, these values may leave their ranges.
+    fn compute(&self, op: Op) -> Option<i64> {
+        let of = |value: Value| self.values[value.0];
+        Some(match op {
+            Op::Const(_) | Op::Port(_) | Op::Clamped(_) | Op::Missing(_) | Op::Solved(..) => return None,
+            Op::Register(index) => self.registers.as_ref()?[index],
+            Op::Delayed(index) => self.in_transit[index].front().filter(|first| first.0 == self.age)?.1,
+            Op::Narrow(a) => of(a),
+            Op::Not(a) => of(a) ^ 1,
+            Op::Mux(condition, a, b) => of(if of(condition) == 0 { b } else { a }),
+            Op::And(a, b) => of(a) & of(b),
+            Op::Or(a, b) => of(a) | of(b),
+            Op::Xor(a, b) => of(a) ^ of(b),
+            Op::Le(a, b) => i64::from(of(a) <= of(b)),
+            Op::Eq(a, b) => i64::from(of(a) == of(b)),
+            Op::Min(a, b) => of(a).min(of(b)),
+            Op::Max(a, b) => of(a).max(of(b)),
+            Op::Add(a, b) => of(a).wrapping_add(of(b)),
+            Op::Sub(a, b) => of(a).wrapping_sub(of(b)),
+            Op::Mul(a, b) => of(a).wrapping_mul(of(b)),
+            Op::Div(a, b) => of(a).checked_div(of(b))?,
+        })
+    }
+}
