@@ -6,8 +6,8 @@ use num_traits::{Signed, ToPrimitive};
 use super::Problem;
 use crate::spec::Rational;
 
-const MAX_DIGITS: usize = 400;
-const MAX_EXPONENT: i32 = 1000;
+/// With the zeros that an exponent stands for, so that what `run` writes can be read again.
+const MAX_DIGITS: i32 = 2000;
 /// As many digits as always fit a `u64`.
 const WORD_DIGITS: usize = 19;
 
@@ -127,14 +127,11 @@ impl Decimal {
         let (negative, unsigned) = split_sign(text.as_bytes());
         (self.class, self.negative) = (Class::Finite, negative);
         self.digits.clear();
-        let (mut mark, mut count, mut exponent) = (None, 0, 0);
+        let (mut mark, mut has_digit, mut exponent) = (None, false, 0);
         for (index, &byte) in unsigned.iter().enumerate() {
             match byte {
-                b'0'..=b'9' if count == MAX_DIGITS => {
-                    return Err(Problem::new(format!("has over {MAX_DIGITS} digits"), "write fewer digits"));
-                }
                 b'0'..=b'9' => {
-                    count += 1;
+                    has_digit = true;
                     exponent -= i32::from(mark.is_some());
                     if byte != b'0' || !self.digits.is_empty() {
                         self.digits.push(byte);
@@ -142,8 +139,8 @@ impl Decimal {
                 }
                 b'.' if mark.is_none() => mark = Some(Mark::Point),
                 b',' if mark.is_none() => mark = Some(Mark::Comma),
-                b'e' | b'E' if count > 0 => {
-                    let Some(written) = scan_exponent(&unsigned[index + 1..])? else {
+                b'e' | b'E' if has_digit => {
+                    let Some(written) = scan_exponent(&unsigned[index + 1..]) else {
                         return Ok(Scanned::Other);
                     };
                     exponent += written;
@@ -153,7 +150,11 @@ impl Decimal {
             }
         }
         self.set_exponent(exponent);
-        Ok(if count == 0 { Scanned::Other } else { mark.map_or(Scanned::Whole, Scanned::With) })
+        if (self.digits.len() as i32 + self.exponent.max(0)).max(-self.exponent) > MAX_DIGITS {
+            let what = format!("is over the limit of {MAX_DIGITS} digits, with its exponent written out");
+            return Err(Problem::new(what, "write fewer digits, or inf, -inf or 0"));
+        }
+        Ok(if has_digit { mark.map_or(Scanned::Whole, Scanned::With) } else { Scanned::Other })
     }
 
     /// Moves trailing zeros into the exponent.
@@ -269,17 +270,12 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
     }
 }
 
-fn scan_exponent(text: &[u8]) -> Result<Option<i32>, Problem> {
+/// Saturates far beyond what the digits of one row could make up for.
+fn scan_exponent(text: &[u8]) -> Option<i32> {
     let (negative, digits) = split_sign(text);
-    if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
-        return Ok(None);
-    }
-    let value =
-        digits.iter().fold(0, |value, digit| (value * 10 + i32::from(digit - b'0')).min(MAX_EXPONENT + 1));
-    if value > MAX_EXPONENT {
-        return Err(Problem::new(format!("has an exponent beyond ±{MAX_EXPONENT}"), "write inf, -inf or 0"));
-    }
-    Ok(Some(if negative { -value } else { value }))
+    let append = |value: i32, digit: &u8| Some((value * 10 + char::from(*digit).to_digit(10)? as i32).min(1 << 27));
+    let value = digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())?;
+    Some(if negative { -value } else { value })
 }
 
 /// `text` without `separator`, if that groups the whole part in thousands.
