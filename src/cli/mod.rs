@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod init;
 mod load;
+mod monitor;
 mod run;
 mod verify;
 
@@ -33,6 +34,8 @@ enum Command {
     Build(build::Args),
     /// Pass a trace through the shield
     Run(run::Args),
+    /// Say which requirements a trace violates, and when
+    Monitor(monitor::Args),
     /// Test generated code against the model and the spec
     Verify(verify::Args),
     /// Write a commented starter spec and a trace for it
@@ -63,6 +66,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Build(args) => build::run(args),
             Command::Run(args) => run::run(args),
+            Command::Monitor(args) => monitor::run(args),
             Command::Verify(args) => verify::run(args),
             Command::Init(args) => init::run(args),
             Command::Completions { shell } => {
@@ -79,6 +83,7 @@ impl Command {
             Command::Check(args) => args.json,
             Command::Build(args) => args.spec.json,
             Command::Run(args) => args.spec.json,
+            Command::Monitor(args) => args.source.json,
             Command::Verify(args) => args.spec.json,
             Command::Init(args) => args.json,
             Command::Completions { .. } => false,
