@@ -17,7 +17,7 @@ pub struct Clock {
     pub column: usize,
     period: f64,
     /// Seconds a unit of the column; absent where its title names none.
-    unit: Option<f64>,
+    pub unit: Option<f64>,
     marks: Marks,
     number: Decimal,
     start: Option<f64>,
@@ -58,12 +58,17 @@ fn time_unit(title: &str) -> Option<Option<f64>> {
     }
 }
 
+/// The first time column, and its unit.
+pub fn time_column(header: &Header) -> Option<(usize, Option<f64>)> {
+    let mut others = header.columns.iter().enumerate().filter(|(_, column)| column.signal.is_none());
+    others.find_map(|(index, column)| Some((index, time_unit(&column.title)?)))
+}
+
 impl Clock {
     /// Absent without a period or a time column.
     pub fn new(header: &Header, spec: &Spec, marks: Marks) -> Option<Self> {
         let period = spec.period.as_ref()?.to_f64()?;
-        let mut others = header.columns.iter().enumerate().filter(|(_, column)| column.signal.is_none());
-        let (column, unit) = others.find_map(|(index, column)| Some((index, time_unit(&column.title)?)))?;
+        let (column, unit) = time_column(header)?;
         let marks = Marks { known: marks.known.filter(|_| marks.is_given), comma_is_usual: true, ..marks };
         Some(Self {
             column,
@@ -75,11 +80,6 @@ impl Clock {
             step: 0,
             has_warned: false,
         })
-    }
-
-    /// Takes the unit from a row of units below the header.
-    pub fn set_unit(&mut self, unit: &str) {
-        self.unit = seconds_a_unit(unit).or(self.unit);
     }
 
     /// Judges the next row's time. There is at most one warning a trace.

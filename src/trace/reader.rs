@@ -4,7 +4,7 @@ use std::io::{Chain, Cursor, Read};
 use std::path::Path;
 
 use super::cell::Cell;
-use super::clock::{Clock, Finding};
+use super::clock::{Clock, Finding, seconds_a_unit, time_column};
 use super::decimal::{Decimal, Mark, Marks};
 use super::header::{Header, split_unit};
 use super::rows::{Failure, MAX_ROW_BYTES, Rows};
@@ -124,14 +124,16 @@ impl<'a> Reader<'a> {
         cells[0].starts_with('#') && !could_be_row()
     }
 
-    /// Takes a row of bracketed units, which data loggers put below the header.
+    /// Takes a row of units, which data loggers put below the header. Bare words could be a bad
+    /// first step, so it takes brackets or a unit of time to tell.
     fn take_units(&mut self) -> bool {
         let cells = self.rows.cells();
-        let is_units = cells.iter().all(|cell| split_unit(bare(cell)).0.is_empty());
-        if let (true, Some(clock)) = (is_units, &mut self.clock) {
-            clock.set_unit(split_unit(bare(cells.get(clock.column).unwrap_or(""))).1);
+        let time = time_column(&self.header).and_then(|(column, _)| cells.get(column));
+        let unit = time.and_then(|cell| seconds_a_unit(bare(cell).trim_matches(['[', ']', '(', ')'])));
+        if let (Some(clock), Some(_)) = (&mut self.clock, unit) {
+            clock.unit = unit;
         }
-        is_units
+        unit.is_some() || cells.iter().all(|cell| split_unit(bare(cell)).0.is_empty())
     }
 
     fn check_width(&self) -> Result<()> {

@@ -64,6 +64,7 @@ fn every_layout_gives_the_clean_result() {
         format!("# {header}\n# a remark\n{rows}"),
         format!("time, Level ,MODE,Valve,ALARM\n{rows}"),
         format!("time,level [cm],mode,valve (open),alarm\n{rows}"),
+        format!("{header}\ns,cm,,-,\n{rows}"),
         format!("{header}\n[s],[cm],[],[-],[]\n{rows}"),
         TRACE.replace(",0\n", ",FALSE\n").replace(",1\n", ",True\n").replace("fill", "FILL"),
         TRACE.replace("90.5", "9.05E+01").replace("0.75", "+75e-2").replace("-0.5", "−.50"),
