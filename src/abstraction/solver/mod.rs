@@ -3,13 +3,18 @@
 //! The Omega test answers small systems in microseconds. Where it runs out of work, HiGHS guesses a
 //! point or a certificate, and exact arithmetic confirms the guess.
 
+mod cover;
+mod eliminate;
 mod guided;
 mod omega;
+mod policy;
+mod project;
 mod system;
 #[cfg(test)]
 mod tests;
 
 use self::guided::Finding;
+pub use self::project::{Piece, Projection, Step, Witness, project};
 use self::system::{Budget, System};
 use crate::range::Range;
 
@@ -75,24 +80,4 @@ fn shrink(system: &System, mut core: Vec<usize>) -> Vec<usize> {
         }
     }
     core
-}
-
-/// For which values of the other variables some outputs meet the rows.
-#[derive(Clone, Debug)]
-pub struct Projection {
-    /// Rows over the other variables alone. Where all hold, `witness` meets the original rows.
-    /// None holds throughout the ranges; a row without terms and with a negative bound says "never".
-    pub conditions: Vec<Row>,
-    /// Where a condition fails, no outputs meet the rows.
-    pub is_exact: bool,
-    pub witness: Witness,
-}
-
-/// A recipe for the outputs, from the other variables.
-#[derive(Clone, Debug)]
-pub struct Witness;
-
-/// Eliminates the first `outputs` variables; `None` past the work limit.
-pub fn project(_ranges: &[Range], _outputs: usize, _rows: &[Row]) -> Option<Projection> {
-    None
 }

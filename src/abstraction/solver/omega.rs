@@ -83,8 +83,11 @@ fn splinters(system: &System, variable: usize, thinnest: Option<Slab>) -> Attemp
 
 /// A point of the system at which `row`, whose coefficients share no factor, holds with equality.
 fn on_boundary(mut system: System, mut row: Inequality, budget: &mut Budget) -> Attempt<Option<Point>> {
-    let mut shears = Vec::new();
-    let variable = system.isolate(&mut row, system.ranges.len(), &mut shears)?;
+    let (free, mut shears) = (system.ranges.len(), Vec::new());
+    while let Some(shear) = system.shear(&mut row, free)? {
+        shears.push(shear);
+    }
+    let variable = row.smallest(free).ok_or(GaveUp)?;
     system.substitute(variable, &row)?;
     let Some(mut point) = find_point(system, budget)? else { return Ok(None) };
     point[variable] = 0;

@@ -48,6 +48,23 @@ pub struct Inequality {
 }
 
 impl Inequality {
+    /// For a row whose numbers are known to fit 64 bits.
+    pub fn sparse(&self) -> Row {
+        let terms = self.variables().map(|variable| (variable, self.coefficients[variable] as i64)).collect();
+        Row { terms, bound: self.bound as i64 }
+    }
+
+    /// `variable`, one of `count`, is at most `bound`.
+    pub fn at_most(count: usize, variable: usize, bound: i128) -> Self {
+        Self { coefficients: (0..count).map(|other| (other == variable).into()).collect(), bound }
+    }
+
+    /// Of the first `free` variables, the one with the smallest coefficient other than 0.
+    pub fn smallest(&self, free: usize) -> Option<usize> {
+        let candidates = self.variables().take_while(|&variable| variable < free);
+        candidates.min_by_key(|&variable| self.coefficients[variable].abs())
+    }
+
     pub fn variables(&self) -> impl Iterator<Item = usize> {
         self.coefficients.iter().enumerate().filter(|term| *term.1 != 0).map(|term| term.0)
     }
@@ -124,18 +141,23 @@ pub struct System {
 
 impl System {
     pub fn new(ranges: &[Range], rows: &[Row]) -> Self {
+        let ranges =
+            ranges.iter().map(|range| Interval { lo: range.lo.into(), hi: range.hi.into() }).collect();
+        let whole = Self { ranges, rows: Vec::new() };
+        Self { rows: whole.dense(rows), ..whole }
+    }
+
+    pub fn dense(&self, rows: &[Row]) -> Vec<Inequality> {
         let dense = |row: &Row| {
-            let mut coefficients = vec![0; ranges.len()];
+            let mut coefficients = vec![0; self.ranges.len()];
             row.terms.iter().for_each(|&(variable, a)| coefficients[variable] += i128::from(a));
             Inequality { coefficients, bound: row.bound.into() }
         };
-        Self {
-            ranges: ranges
-                .iter()
-                .map(|range| Interval { lo: range.lo.into(), hi: range.hi.into() })
-                .collect(),
-            rows: rows.iter().map(dense).collect(),
-        }
+        rows.iter().map(dense).collect()
+    }
+
+    pub fn and(&self, rows: &[Inequality]) -> Self {
+        self.with_rows(self.rows.iter().chain(rows).cloned())
     }
 
     pub fn with_rows(&self, rows: impl IntoIterator<Item = Inequality>) -> Self {
@@ -154,11 +176,8 @@ impl System {
     /// The lower and the upper end of a variable's range, as rows.
     pub fn range_rows(&self, variable: usize) -> [Inequality; 2] {
         let Interval { lo, hi } = self.ranges[variable];
-        [(-1, -lo), (1, hi)].map(|(sign, bound)| {
-            let mut coefficients = vec![0; self.ranges.len()];
-            coefficients[variable] = sign;
-            Inequality { coefficients, bound }
-        })
+        let at_most = |bound| Inequality::at_most(self.ranges.len(), variable, bound);
+        [at_most(lo).mirrored(), at_most(hi)]
     }
 
     /// Folds rows over one variable into its range, and drops rows that the ranges or a parallel row
@@ -226,35 +245,28 @@ impl System {
         })
     }
 
-    /// Changes the first `free` variables, as Euclid's algorithm would, until one of them has a
-    /// coefficient in `row` that divides those of the others. Returns that variable.
-    pub fn isolate(&mut self, row: &mut Inequality, free: usize, shears: &mut Vec<Shear>) -> Attempt<usize> {
-        loop {
-            let candidates = row.variables().filter(|&variable| variable < free);
-            let variable =
-                candidates.min_by_key(|&variable| row.coefficients[variable].abs()).ok_or(GaveUp)?;
-            let least = row.coefficients[variable];
-            if row.coefficients[..free].iter().all(|a| a % least == 0) {
-                return Ok(variable);
-            }
-            let nearest_quotient =
-                |a: i128| (2 * a + least.abs()).div_euclid(2 * least.abs()) * least.signum();
-            let factor =
-                |(other, &a)| if other < free && other != variable { -nearest_quotient(a) } else { 0 };
-            let shear =
-                Shear { variable, factors: row.coefficients.iter().enumerate().map(factor).collect() };
-            self.rows.extend(self.range_rows(variable));
-            for row in self.rows.iter_mut().chain([&mut *row]) {
-                let own = row.coefficients[variable];
-                for (a, &factor) in row.coefficients.iter_mut().zip(&shear.factors) {
-                    *a = add_product(*a, own, factor)?;
-                }
-            }
-            let shift = Inequality { coefficients: shear.factors.clone(), bound: 0 }.span(&self.ranges)?;
-            let old = self.ranges[variable];
-            self.ranges[variable] = Interval { lo: old.lo - shift.hi, hi: old.hi - shift.lo };
-            shears.push(shear);
+    /// One step of Euclid's algorithm on the coefficients in `row` of the first `free` variables.
+    /// `None` once the smallest of them divides the others.
+    pub fn shear(&mut self, row: &mut Inequality, free: usize) -> Attempt<Option<Shear>> {
+        let variable = row.smallest(free).ok_or(GaveUp)?;
+        let least = row.coefficients[variable];
+        if row.coefficients[..free].iter().all(|a| a % least == 0) {
+            return Ok(None);
         }
+        let nearest_quotient = |a: i128| (2 * a + least.abs()).div_euclid(2 * least.abs()) * least.signum();
+        let factor = |(other, &a)| if other < free && other != variable { -nearest_quotient(a) } else { 0 };
+        let factors: Vec<i128> = row.coefficients.iter().enumerate().map(factor).collect();
+        self.rows.extend(self.range_rows(variable));
+        for row in self.rows.iter_mut().chain([row]) {
+            let own = row.coefficients[variable];
+            for (a, &factor) in row.coefficients.iter_mut().zip(&factors) {
+                *a = add_product(*a, own, factor)?;
+            }
+        }
+        let shift = Inequality { coefficients: factors.clone(), bound: 0 }.span(&self.ranges)?;
+        let old = self.ranges[variable];
+        self.ranges[variable] = Interval { lo: old.lo - shift.hi, hi: old.hi - shift.lo };
+        Ok(Some(Shear { variable, factors }))
     }
 
     /// Eliminates `variable` by giving it the value that comes closest to the bound of `row` while

@@ -5,6 +5,8 @@ use itertools::Itertools;
 
 use super::*;
 
+mod projection;
+
 pub fn points(ranges: &[Range]) -> impl Iterator<Item = Vec<i64>> + use<> {
     ranges.iter().map(|range| range.lo..=range.hi).collect_vec().into_iter().multi_cartesian_product()
 }
@@ -105,9 +107,7 @@ fn dense_systems_give_a_point_or_a_planted_clash() {
 
         let system = System::new(&ranges, &rows);
         let clash = system.rows[0].combined(2, &system.rows[1], 3).unwrap().negated();
-        let terms =
-            clash.variables().map(|variable| (variable, clash.coefficients[variable] as i64)).collect();
-        rows.push(Row { terms, bound: clash.bound as i64 });
+        rows.push(clash.sparse());
         let Feasibility::Impossible(core) = solve(&ranges, &rows) else { panic!("no clash in {rows:?}") };
         assert!(core.len() <= 9 && core.contains(&(rows.len() - 1)), "{core:?}");
     }
