@@ -1,6 +1,7 @@
 //! The built-in model: runs a program step by step.
 
 use super::ir::*;
+use crate::runtime::{Solver, Tables};
 
 /// What arrives at a port in one step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,8 +37,52 @@ pub struct Model<'a> {
     values: Vec<i64>,
     registers: Vec<i64>,
     lines: Vec<Vec<i64>>,
+    optimisers: Vec<Optimiser<'a>>,
     steps: usize,
     outcome: Outcome,
+}
+
+/// An LP, with room for its operands.
+struct Optimiser<'a> {
+    lp: &'a Lp,
+    solver: Solver,
+    bounds: Vec<i64>,
+    active: Vec<bool>,
+    targets: Vec<i64>,
+    answer: Vec<i64>,
+    is_solved: bool,
+}
+
+impl<'a> Optimiser<'a> {
+    fn new(lp: &'a Lp) -> Self {
+        let (rows, outputs) = (lp.rows.len(), lp.ranges.len());
+        Self {
+            lp,
+            solver: Tables::new(lp).solver(),
+            bounds: vec![0; rows],
+            active: vec![false; rows],
+            targets: vec![0; outputs],
+            answer: vec![0; outputs],
+            is_solved: false,
+        }
+    }
+
+    fn coordinate(&mut self, coordinate: usize, values: &[i64]) -> i64 {
+        let Lp { rows, enable, targets, start, .. } = self.lp;
+        if values[enable.0] == 0 {
+            return values[start[coordinate].0];
+        }
+        if !std::mem::replace(&mut self.is_solved, true) {
+            for (index, row) in rows.iter().enumerate() {
+                (self.bounds[index], self.active[index]) = (values[row.bound.0], values[row.active.0] != 0);
+            }
+            for (index, (target, start)) in targets.iter().zip(start).enumerate() {
+                (self.targets[index], self.answer[index]) = (values[target.0], values[start.0]);
+            }
+            (self.solver)(&self.bounds, &self.active, &self.targets, &mut self.answer);
+        }
+        self.answer[coordinate]
+    }
 }
 
 impl<'a> Model<'a> {
@@ -47,6 +92,7 @@ impl<'a> Model<'a> {
             values: vec![0; program.nodes.len()],
             registers: Vec::new(),
             lines: program.delay_lines.iter().map(|line| vec![0; line.length]).collect(),
+            optimisers: program.lps.iter().map(Optimiser::new).collect(),
             steps: 0,
             outcome: Outcome::default(),
         };
@@ -68,6 +114,7 @@ impl<'a> Model<'a> {
 
     /// Answers `samples` without ending the step.
     pub fn evaluate(&mut self, samples: &[Sample]) -> &Outcome {
+        self.optimisers.iter_mut().for_each(|optimiser| optimiser.is_solved = false);
         for (index, node) in self.program.nodes.iter().enumerate() {
             let value = self.compute(node.op, samples);
             debug_assert!(node.range.contains(value), "{node:?} left its range with {value}");
@@ -108,7 +155,7 @@ impl<'a> Model<'a> {
             Op::Missing(signal) => (samples[signal].status == Status::Missing).into(),
             Op::Register(index) => self.registers[index],
             Op::Delayed(index) => self.lines[index][self.steps % self.lines[index].len()],
-            Op::Solved(index, coordinate) => of(self.program.lps[index].start[coordinate]),
+            Op::Solved(index, coordinate) => self.optimisers[index].coordinate(coordinate, &self.values),
             Op::Not(a) => of(a) ^ 1,
             Op::And(a, b) => of(a) & of(b),
             Op::Or(a, b) => of(a) | of(b),

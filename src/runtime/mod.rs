@@ -1,1 +1,117 @@
-//! The run-time LP.
+//! The run-time LP, its limits, and the tables that it reads.
+//!
+//! `lp/` uses `core` alone: the same files serve the model and the generated crate.
+
+mod lp;
+
+use self::lp::fixed::{MAX_COEFFICIENT, MAX_SPAN};
+use crate::program::Lp;
+use crate::range::Range;
+
+/// The files of the generated crate's `lp` module, by path below its `src`.
+pub const RUST_SOURCES: [(&str, &str); 5] = [
+    ("lp/mod.rs", include_str!("lp/mod.rs")),
+    ("lp/fixed.rs", include_str!("lp/fixed.rs")),
+    ("lp/lattice.rs", include_str!("lp/lattice.rs")),
+    ("lp/search.rs", include_str!("lp/search.rs")),
+    ("lp/simplex.rs", include_str!("lp/simplex.rs")),
+];
+
+/// The same routine in C99, with the same bits.
+pub const C_SOURCE: &str = concat!(
+    include_str!("../../firmware_templates/c/lp/types.c"),
+    "\n",
+    include_str!("../../firmware_templates/c/lp/fixed.c"),
+    "\n",
+    include_str!("../../firmware_templates/c/lp/simplex.c"),
+    "\n",
+    include_str!("../../firmware_templates/c/lp/lattice.c"),
+    "\n",
+    include_str!("../../firmware_templates/c/lp/search.c"),
+);
+
+const MAX_OUTPUTS: usize = 12;
+const MAX_ROWS: usize = 128;
+const MAX_MAGNITUDE: u128 = 1 << 30;
+const MAX_WIDTH: u128 = 1 << 28;
+
+/// Checks that the LP cannot overflow on these outputs and rows; if it could, says which limit is passed.
+pub fn fits<'a>(ranges: &[Range], rows: impl Iterator<Item = &'a [i64]>) -> Result<(), String> {
+    let within = |what: &str, value: u128, limit: u128| {
+        if value <= limit { Ok(()) } else { Err(format!("{what} is {value}, and the limit is {limit}")) }
+    };
+    let width = |range: &Range| u128::from(range.hi.abs_diff(range.lo));
+    within("the number of coupled outputs", ranges.len() as u128, MAX_OUTPUTS as u128)?;
+    for range in ranges {
+        let magnitude = range.lo.unsigned_abs().max(range.hi.unsigned_abs());
+        within("the width in steps of a coupled output's range", width(range), MAX_WIDTH)?;
+        within("the largest value in steps of a coupled output", magnitude.into(), MAX_MAGNITUDE)?;
+    }
+    let rows: Vec<_> = rows.collect();
+    within("the number of inequalities on these outputs", rows.len() as u128, MAX_ROWS as u128)?;
+    for row in rows {
+        let sizes = || row.iter().map(|coefficient| u128::from(coefficient.unsigned_abs()));
+        within("a coefficient, as a whole number", sizes().max().unwrap_or(0), MAX_COEFFICIENT as u128)?;
+        let span = sizes().zip(ranges).map(|(size, range)| size * width(range)).sum();
+        within("a comparison's sum of whole coefficient times range in steps", span, MAX_SPAN as u128)?;
+    }
+    Ok(())
+}
+
+/// The constant part of an LP that [`fits`].
+pub struct Tables {
+    pub lo: Vec<i32>,
+    pub hi: Vec<i32>,
+    /// The cost of one step of each output: inverse to the width of its range.
+    pub weights: Vec<i32>,
+    pub rows: Vec<Vec<i32>>,
+}
+
+/// Takes bounds, active flags, targets and the start, which it replaces with the answer.
+pub type Solver = Box<dyn Fn(&[i64], &[bool], &[i64], &mut [i64]) + Send + Sync>;
+
+impl Tables {
+    pub fn new(lp: &Lp) -> Self {
+        let narrow = |value: i64| i32::try_from(value).expect("synthesis checks that an LP fits");
+        let widths = || lp.ranges.iter().map(|range| (range.hi - range.lo).max(1));
+        let narrowest = widths().min().unwrap_or(1);
+        Self {
+            lo: lp.ranges.iter().map(|range| narrow(range.lo)).collect(),
+            hi: lp.ranges.iter().map(|range| narrow(range.hi)).collect(),
+            weights: widths().map(|width| narrow((MAX_COEFFICIENT * narrowest / width).max(1))).collect(),
+            rows: lp.rows.iter().map(|row| row.coefficients.iter().copied().map(narrow).collect()).collect(),
+        }
+    }
+
+    pub fn solver(&self) -> Solver {
+        let by_size: [fn(&Self) -> Solver; MAX_OUTPUTS] = [
+            Self::sized::<1>,
+            Self::sized::<2>,
+            Self::sized::<3>,
+            Self::sized::<4>,
+            Self::sized::<5>,
+            Self::sized::<6>,
+            Self::sized::<7>,
+            Self::sized::<8>,
+            Self::sized::<9>,
+            Self::sized::<10>,
+            Self::sized::<11>,
+            Self::sized::<12>,
+        ];
+        by_size[self.lo.len() - 1](self)
+    }
+
+    fn sized<const N: usize>(&self) -> Solver {
+        let (lo, hi, weights) = (array(&self.lo), array(&self.hi), array(&self.weights));
+        let rows: Vec<[i32; N]> = self.rows.iter().map(|row| array(row)).collect();
+        Box::new(move |bounds, active, targets, point| {
+            let problem = lp::Problem { lo, hi, weights, rows: &rows };
+            let answer = lp::solve::<N, MAX_ROWS>(&problem, bounds, active, &array(targets), &array(point));
+            point.copy_from_slice(&answer);
+        })
+    }
+}
+
+fn array<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
+    std::array::from_fn(|index| values[index])
+}
