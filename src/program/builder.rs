@@ -63,10 +63,16 @@ impl Builder {
         self.node(op, true, Range::BOOL)
     }
 
-    fn arithmetic(&mut self, op: Op, lo: i128, hi: i128) -> Value {
+    /// A range that is too wide makes [`Self::finish`] fail.
+    pub fn checked_range(&mut self, lo: i128, hi: i128) -> Range {
         self.overflowed |= lo <= -LARGEST || hi >= LARGEST;
-        let fit = |bound: i128| bound.clamp(-LARGEST, LARGEST) as i64;
-        self.node(op, false, Range::new(fit(lo), fit(hi)))
+        let fit = |bound: i128| bound.clamp(-LARGEST, LARGEST - 1) as i64;
+        Range::new(fit(lo), fit(hi))
+    }
+
+    fn arithmetic(&mut self, op: Op, lo: i128, hi: i128) -> Value {
+        let range = self.checked_range(lo, hi);
+        self.node(op, false, range)
     }
 
     fn bounds(&self, value: Value) -> (i128, i128) {

@@ -5,6 +5,7 @@
 
 mod builder;
 mod extract;
+mod history;
 mod ir;
 mod model;
 #[cfg(test)]
@@ -12,5 +13,6 @@ pub mod random;
 mod witness;
 
 pub use builder::Builder;
+pub use history::History;
 pub use ir::*;
 pub use model::{Model, Outcome, Sample, Status};
