@@ -125,12 +125,7 @@ pub fn with_plain_lines(source: &Source) -> Result<Source> {
         _ if character.is_control() => char::REPLACEMENT_CHARACTER,
         _ => character,
     };
-    let text: String = text.chars().map(plain).collect();
-    if let Some(index) = text.lines().position(|line| line.len() > limits::LINE_BYTES) {
-        let message = format!("line {} of {name} is longer than {} bytes", index + 1, limits::LINE_BYTES);
-        return Err(limits::exceeded(message).with_help("a statement may run over several lines"));
-    }
-    Ok(Source::new(name, text))
+    Ok(Source::new(name, text.chars().map(plain).collect()))
 }
 
 /// The last token is [`Token::End`].

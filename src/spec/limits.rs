@@ -4,8 +4,6 @@ use crate::error::Diagnostic;
 
 /// Bytes of UTF-8 in a spec.
 pub const FILE_BYTES: usize = 1 << 20;
-/// Bytes in a line. Messages show whole lines.
-pub const LINE_BYTES: usize = 16_000;
 /// Characters in a name.
 pub const NAME_LENGTH: usize = 128;
 /// Operators and parentheses around any part of a formula, with each `let` written out.
@@ -30,6 +28,8 @@ pub const TIME_BOUND: u64 = 100_000_000_000_000;
 pub const HISTORY: u64 = 256;
 /// Steps in `recover within`.
 pub const RECOVERY: u64 = 1_000_000;
+/// Warnings that are kept; each takes a pass over the file to show.
+pub const WARNINGS: usize = 100;
 
 pub(super) fn exceeded(message: String) -> Diagnostic {
     Diagnostic::error("spec::limit", message)

@@ -18,22 +18,15 @@ pub use checked::*;
 pub use formula::*;
 pub use grid::decimal;
 
-use crate::error::{Diagnostic, Result, Source};
-
-/// Holds [`limits::NESTING`] levels of recursion many times over, whatever stack the caller has.
-const STACK_BYTES: usize = 64 << 20;
+use crate::error::{Result, Source};
 
 /// Parses and checks a spec.
 pub fn parse(source: Source) -> Result<Spec> {
-    let work = move || {
+    crate::stack::with_large(|| {
         let source = lexer::with_plain_lines(&source)?;
         let statements = parser::statements(&source)?;
         check::spec(&source, &statements)
-    };
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-    let thread =
-        thread.map_err(|error| Diagnostic::error("io", format!("cannot start a thread: {error}")))?;
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 #[cfg(test)]

@@ -135,9 +135,12 @@ impl Scope<'_> {
 
     fn incomparable(&self, sides: [(&Value, Span); 2]) -> Diagnostic {
         let [left, right] = sides.map(|(value, _)| value.describe());
-        let message = match left == right {
-            true => format!("cannot compare {left} with another in this way"),
-            false => format!("cannot compare {left} with {right}"),
+        let message = match (sides[0].0, sides[1].0) {
+            (Value::Enum { .. }, Value::Variant(_)) | (Value::Variant(_), Value::Enum { .. }) => {
+                "an enum's variants have no order".into()
+            }
+            _ if left == right => format!("cannot compare {left} with another in this way"),
+            _ => format!("cannot compare {left} with {right}"),
         };
         let help = sides.iter().find_map(|(value, _)| match value {
             Value::Enum { signal, .. } => Some(format!(

@@ -121,6 +121,12 @@ impl<'a> Scope<'a> {
                 .warnings
                 .push(warning.with_help("add a line such as `require limit: always valve <= 0.5`"));
         }
+        if self.spec.warnings.len() > limits::WARNINGS {
+            let left_out = self.spec.warnings.drain(limits::WARNINGS..).len();
+            self.spec
+                .warnings
+                .push(Diagnostic::warning("spec::limit", format!("{left_out} more warnings are not shown")));
+        }
         Ok(self.spec)
     }
 

@@ -3,7 +3,7 @@
 use super::Scope;
 use crate::error::Span;
 use crate::spec::syntax::{Expr, ExprKind, Function, Infix, Prefix};
-use crate::spec::{Formula, Rule};
+use crate::spec::{Formula, FormulaKind, Rule};
 
 /// The `always` that a formula starts with, if no parenthesis shows that it ends before the formula does.
 pub fn loose_always<'e, 'a>(written: &'e Expr<'a>) -> Option<&'e Expr<'a>> {
@@ -50,6 +50,12 @@ impl Scope<'_> {
                 format!("`{}` has no `always`, so it binds step 0 alone", rule.name),
                 format!("always ({})", self.quote(part.span)),
             ),
+            None if matches!(&*rule.formula.kind, FormulaKind::Implies(condition, _) if condition.id() == part.id()) => {
+                (
+                    format!("the condition of `{}` lies outside any `always`", rule.name),
+                    format!("always ({})", self.quote(written.span)),
+                )
+            }
             None => return,
         };
         let help = format!("did you mean `{likely}`?");

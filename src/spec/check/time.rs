@@ -2,12 +2,13 @@
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
+use rustc_hash::FxHashSet;
 
 use super::Scope;
 use super::arithmetic::{Number, apply};
 use super::expression::Value;
 use crate::error::{Diagnostic, Result, Span};
-use crate::spec::syntax::{Arithmetic, Bounds, Expr, StatementKind, Unit};
+use crate::spec::syntax::{Arithmetic, Bounds, Expr, ExprKind, StatementKind, Unit};
 use crate::spec::{Interval, Rational, decimal, limits};
 
 /// With a period, every duration is in seconds.
@@ -40,18 +41,24 @@ impl Scope<'_> {
             _ => None,
         });
         let Some((index, expr)) = found else { return Ok(None) };
-        // A constant that fails here may only lack the period, so its error counts only if the period fails.
-        let mut first_error = None;
-        for statement in &statements[..index] {
+        let (mut needed, mut definitions) = (FxHashSet::default(), Vec::new());
+        collect_names(expr, &mut needed);
+        for statement in statements[..index].iter().rev() {
             if let StatementKind::Const(name, value) | StatementKind::Let(name, value) = &statement.kind
-                && let Err(error) = self.define(*name, value)
-                && matches!(statement.kind, StatementKind::Const(..))
+                && needed.contains(name.text)
             {
-                first_error.get_or_insert(error);
+                collect_names(value, &mut needed);
+                definitions.push(statement);
+            } else if let StatementKind::Signals(declaration) = &statement.kind
+                && let Some(name) = declaration.names.iter().find(|name| needed.contains(name.text))
+            {
+                let error =
+                    self.error("spec::not_constant", "the period must be a constant", expr.span, "this");
+                return Err(error.at(&self.spec.source, name.span, "reads this signal"));
             }
-            self.depth = 0;
         }
-        let (message, help) = match self.value(expr).map_err(|error| first_error.unwrap_or(error))? {
+        definitions.into_iter().rev().try_for_each(|statement| self.statement(statement))?;
+        let (message, help) = match self.value(expr)? {
             Value::Duration(Duration::Seconds(period)) if period.is_positive() => return Ok(Some(period)),
             Value::Duration(Duration::Seconds(_)) => ("the period must be more than 0", None),
             Value::Number(number) => ("the period needs a unit", number.as_constant().map(decimal)),
@@ -227,6 +234,13 @@ impl Scope<'_> {
             self.error("spec::limit", message, expr.span, &format!("this is {}", short(&steps)))
         })
     }
+}
+
+fn collect_names<'a>(expr: &Expr<'a>, names: &mut FxHashSet<&'a str>) {
+    if let ExprKind::Name(name) = *expr.kind {
+        names.insert(name);
+    }
+    expr.kind.operands().into_iter().for_each(|operand| collect_names(operand, names));
 }
 
 /// `steps` is whole and within [`limits::TIME_BOUND`].

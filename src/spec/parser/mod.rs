@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::lexer::{self, Token};
 use super::suggest;
-use super::syntax::{Infix, Name, Prefix, Statement};
+use super::syntax::{Infix, Name, Prefix, Statement, Unit};
 use crate::error::{Diagnostic, Result, Source, Span};
 
 const STATEMENT_WORDS: [&str; 11] = [
@@ -175,6 +175,9 @@ impl<'a> Parser<'a> {
             "within" => "write a deadline as `eventually[0, 3s] f`",
             "for" => "write a hold time as `always[0, 3s] f`",
             "Hz" | "kHz" | "MHz" => "give the time that a step takes, as in `period 1ms` or `period 1s / 60`",
+            _ if self.text(-2) == "]" && Unit::named(before).is_some() && !self.declared.contains(before) => {
+                "a unit goes with each bound, as in `[1s, 3s]`"
+            }
             _ if before == "if" => "write `condition -> consequence`",
             _ if before == "never" => "write `always not f`",
             _ if before == "globally" => "write `always`",
