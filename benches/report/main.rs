@@ -1,0 +1,51 @@
+//! Measures shieldc and prints the tables of `docs/benchmarks.md` as Markdown.
+//!
+//! `cargo bench --bench report -- NAME…` runs only the sections so named.
+
+mod horizon;
+mod measure;
+mod paper;
+mod rivals;
+mod scale;
+mod table;
+mod throughput;
+
+use std::process::ExitCode;
+
+struct Section {
+    name: &'static str,
+    title: &'static str,
+    measure: fn() -> String,
+}
+
+const SECTIONS: &[Section] = &[
+    Section { name: "paper", title: "Synthesis of the paper's suites", measure: paper::synthesis },
+    Section { name: "horizon", title: "A period 1,000 times finer", measure: horizon::finer_period },
+    Section { name: "nesting", title: "Nested windows", measure: horizon::nesting },
+    Section { name: "scale", title: "Many requirements", measure: scale::section },
+    Section { name: "rivals", title: "Beside Spot and Acacia", measure: rivals::section },
+    Section { name: "throughput", title: "Trace throughput", measure: throughput::section },
+];
+
+fn main() -> ExitCode {
+    // Cargo passes `--bench`.
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let names: Vec<_> = SECTIONS.iter().map(|section| section.name).collect();
+    if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
+        eprintln!("there is no section `{unknown}`; the sections are {}", names.join(", "));
+        return ExitCode::from(2);
+    }
+    println!("Measured on {}.", measure::machine());
+    let mut status = ExitCode::SUCCESS;
+    for Section { name, title, measure } in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            // A missing tool should not cost the other sections.
+            let body = std::panic::catch_unwind(measure).unwrap_or_else(|_| {
+                status = ExitCode::FAILURE;
+                "Not measured: this section failed.".into()
+            });
+            println!("\n### {title}\n\n{}", body.trim_end());
+        }
+    }
+    status
+}
