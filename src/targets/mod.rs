@@ -6,6 +6,7 @@ pub mod naming;
 pub mod plc;
 pub mod rust;
 pub mod soc;
+pub mod software;
 pub mod verilog;
 
 use crate::error::Result;

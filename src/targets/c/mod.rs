@@ -1,7 +1,66 @@
-//! The `c` target.
+//! The `c` target: C99 with a header, needing no heap and no library.
 
-use crate::error::{Diagnostic, Result};
+use askama::Template;
 
-pub fn emit(_shield: &crate::synthesis::Shield) -> Result<super::Emitted> {
-    Err(Diagnostic::error("target::pending", "the c target is not built yet"))
+use super::Emitted;
+use super::software::{Field, Interface, Language, WholeStep, upper_case};
+use crate::error::Result;
+use crate::synthesis::Shield;
+
+/// A header of one of these names would hide the C library's; `lp` is the solver's prefix.
+const TAKEN_PREFIXES: &str = "assert ctype endian features fenv inttypes limits locale lp malloc math memory \
+    sched setjmp signal stdarg stdbool stddef stdint stdio stdlib string strings time unistd wchar";
+
+#[derive(Template)]
+#[template(path = "c/shield.h", escape = "none")]
+struct Header<'a> {
+    spec: &'a str,
+    prefix: &'a str,
+    upper: &'a str,
+    interface: &'a Interface,
+    step: &'a WholeStep,
+}
+
+#[derive(Template)]
+#[template(path = "c/shield.c", escape = "none")]
+struct Body<'a> {
+    spec: &'a str,
+    prefix: &'a str,
+    upper: &'a str,
+    interface: &'a Interface,
+    step: &'a WholeStep,
+}
+
+impl Body<'_> {
+    fn most_outputs(&self) -> usize {
+        self.step.problems.iter().map(|problem| problem.tables.lo.len()).fold(1, usize::max)
+    }
+
+    fn most_rows(&self) -> usize {
+        self.step.problems.iter().map(|problem| problem.tables.rows.len()).fold(1, usize::max)
+    }
+
+    fn has_numbers(&self) -> bool {
+        self.interface.fields().iter().any(|(_, field)| field.is_number())
+    }
+}
+
+/// What the files are called, and what every public name starts with.
+fn prefix(shield: &Shield) -> String {
+    Language::C.namer(TAKEN_PREFIXES).claim(&shield.spec.name)
+}
+
+pub fn interface(shield: &Shield) -> Interface {
+    let upper = upper_case(&prefix(shield));
+    Interface::new(&shield.spec, Language::C, &format!("{upper}_H {upper}_GRID_ONLY {upper}_NO_VALUE"))
+}
+
+pub fn emit(shield: &Shield) -> Result<Emitted> {
+    let (spec, prefix, interface) = (&shield.spec.name, &prefix(shield), &interface(shield));
+    let (upper, step) = (&upper_case(prefix), &WholeStep::new(shield, interface, "emitted status"));
+    let files = vec![
+        (format!("{prefix}.h"), format!("{}\n", Header { spec, prefix, upper, interface, step })),
+        (format!("{prefix}.c"), format!("{}\n", Body { spec, prefix, upper, interface, step })),
+    ];
+    Ok(Emitted { files, top: prefix.clone(), ports: interface.ports(), notes: Vec::new() })
 }

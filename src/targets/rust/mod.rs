@@ -1,7 +1,82 @@
-//! The `rust` target.
+//! The `rust` target: a `no_std` crate that runs the shield alone, or against the fabric.
 
-use crate::error::{Diagnostic, Result};
+mod fabric;
 
-pub fn emit(_shield: &crate::synthesis::Shield) -> Result<super::Emitted> {
-    Err(Diagnostic::error("target::pending", "the rust target is not built yet"))
+use askama::Template;
+pub use fabric::Fabric;
+
+use super::Emitted;
+use super::software::{Exchange, Field, Interface, Language, Problem, State, WholeStep, snake_case};
+use crate::error::Result;
+use crate::runtime;
+use crate::synthesis::Shield;
+
+/// Cargo refuses these as names of packages, or a dependency of that name would hide a built-in crate.
+const TAKEN_CRATES: &str = "alloc build compiler_builtins core deps examples incremental proc_macro std test";
+
+const SAMPLE: &str = include_str!("../../../firmware_templates/rust/sample.rs");
+const SUPPORT: &str = include_str!("../../../firmware_templates/rust/support.rs");
+
+#[derive(Template)]
+#[template(path = "rust/manifest.toml", escape = "none")]
+struct Manifest<'a> {
+    name: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "rust/lib.rs", escape = "none")]
+struct Library<'a> {
+    spec: &'a str,
+    interface: &'a Interface,
+    has_lp: bool,
+}
+
+#[derive(Template)]
+#[template(path = "rust/shield.rs", escape = "none")]
+struct Software<'a> {
+    interface: &'a Interface,
+    step: &'a WholeStep,
+    state: &'a State,
+    problems: &'a [Problem],
+}
+
+pub fn emit(shield: &Shield) -> Result<Emitted> {
+    let program = shield.program.for_integer_ports();
+    let exchange = Exchange::new(&shield.spec, &program);
+    Ok(emit_with(shield, &Fabric::new(&shield.spec, &program, &exchange)))
+}
+
+pub fn interface(shield: &Shield) -> Interface {
+    Interface::new(&shield.spec, Language::Rust, "")
+}
+
+/// The crate, with `fabric` as its module of that name.
+pub fn emit_with(shield: &Shield, fabric: &Fabric) -> Emitted {
+    let name = Language::Rust.namer(TAKEN_CRATES).claim(&snake_case(&shield.spec.name));
+    let interface = interface(shield);
+    let step = WholeStep::new(shield, &interface, "step");
+    let has_lp = !step.problems.is_empty();
+    let software = Software { interface: &interface, step: &step, state: &step.state, problems: &step.problems };
+    let mut files = vec![
+        ("Cargo.toml".into(), format!("{}\n", Manifest { name: &name })),
+        ("src/lib.rs".into(), format!("{}\n", Library { spec: &shield.spec.name, interface: &interface, has_lp })),
+        ("src/shield.rs".into(), format!("{software}\n")),
+        ("src/fabric.rs".into(), format!("{fabric}\n")),
+        ("src/sample.rs".into(), SAMPLE.into()),
+        ("src/support.rs".into(), SUPPORT.into()),
+    ];
+    if has_lp {
+        files.push(("src/lp.rs".into(), runtime::RUST_SOURCE.into()));
+    }
+    Emitted { files, top: name, ports: interface.ports(), notes: Vec::new() }
+}
+
+/// A field's type, in engineering units or else in steps.
+fn type_of<'a>(field: &'a Field, is_real: &bool) -> &'a str {
+    match &field.enumeration {
+        Some((name, _)) => name,
+        None if field.is_bool => "bool",
+        None if *is_real => "f64",
+        None => "Count",
+    }
 }

@@ -1,0 +1,45 @@
+//! The shield with its Boolean part in an FPGA, as the peripheral of shieldc's `soc` target.
+//!
+//! The signals enter and leave by the peripheral's ports. The monitors and the strategy are in the
+//! fabric; a [`Corrector`] compares the numbers and corrects them.
+
+/// The peripheral's 32-bit registers. Accesses must reach it in the order made.
+pub trait Bus {
+    /// Reads the register that lies `offset` bytes from the peripheral's base.
+    fn read(&mut self, offset: usize) -> u32;
+    /// Writes the register that lies `offset` bytes from the peripheral's base.
+    fn write(&mut self, offset: usize, word: u32);
+}
+
+mod register {
+    pub const STATUS: usize = 0x00;
+    pub const COMMIT: usize = 0x04;
+    pub const ID: usize = 0x08;
+{%- for (transfer, _) in exchange.transfers() %}
+    pub const {{ transfer.name }}: usize = {{ "{:#04x}"|format(transfer.offset) }};
+{%- endfor %}
+}
+
+/// Whether the peripheral was generated together with this crate. Use no other.
+pub fn is_own_peripheral(bus: &mut impl Bus) -> bool {
+    bus.read(register::ID) == {{ "{:#010x}"|format(exchange.id) }}
+}
+
+/// Whether the peripheral has sampled its ports and waits for [`Corrector::step`].
+pub fn is_step_pending(bus: &mut impl Bus) -> bool {
+    bus.read(register::STATUS) & 1 != 0
+}
+{%- let holder = "Corrector" %}
+{%- let purpose = "The numeric half of the shield. Reset it whenever the peripheral is reset." %}
+
+{% include "rust/state.rs" %}
+
+    /// Answers the pending step. The peripheral presents the result once this commits it.
+{% include "rust/lints.rs" %}
+    pub fn step(&mut self, bus: &mut impl Bus) {
+{%- for line in statements %}
+{% if !line.is_empty() %}        {{ line }}{% endif %}
+{%- endfor %}
+        bus.write(register::COMMIT, 1);
+    }
+}

@@ -1,0 +1,89 @@
+//! The crate's `fabric` module: the numeric half of a step, with the Boolean shield behind a bus.
+
+use askama::Template;
+use itertools::Itertools;
+
+use crate::program::{Program, Value};
+use crate::spec::Spec;
+use crate::targets::cut;
+use crate::targets::software::{Exchange, Expression, Language, Listing, Payload, Problem, State, Transfer, Type};
+
+#[derive(Template)]
+#[template(path = "rust/fabric.rs", escape = "none")]
+pub struct Fabric<'a> {
+    exchange: &'a Exchange,
+    statements: Vec<String>,
+    state: State,
+    problems: Vec<Problem>,
+}
+
+impl<'a> Fabric<'a> {
+    pub fn new(spec: &Spec, program: &Program, exchange: &'a Exchange) -> Self {
+        let writes = exchange.rounds.iter().flat_map(|round| &round.writes);
+        let name = |payload: &Payload, value| match payload {
+            Payload::Emitted(id, _) => format!("{}_out", spec.signals[*id].name),
+            _ => cut::label(spec, program, value).name,
+        };
+        let roots = writes.flat_map(|write| write.payload.values().iter().map(|&value| (value, name(&write.payload, value))));
+        let mut listing = Listing::new(spec, program, Language::Rust, "bus register read32 read64 write32 write64", &exchange.own, roots.collect());
+        for (index, round) in exchange.rounds.iter().enumerate() {
+            listing.push(format!("// ---- Round {index} ----"));
+            round.reads.iter().for_each(|transfer| read(&mut listing, transfer));
+            round.nodes.iter().for_each(|&value| listing.compute(value));
+            round.writes.iter().for_each(|transfer| write(&mut listing, transfer));
+            listing.push(String::new());
+        }
+        let statements = listing.update();
+        Self { exchange, statements, state: listing.state, problems: listing.problems }
+    }
+
+    /// Enough for the state and for every variable of a step, even if none stays in a processor register.
+    pub fn stack_bytes(&self) -> usize {
+        let solver = self.problems.iter().map(|problem| {
+            let (outputs, rows) = (problem.tables.lo.len(), problem.tables.rows.len());
+            4096 + 48 * outputs * (outputs + rows)
+        });
+        1024 + 2 * self.state.bytes() + 8 * self.statements.len() + solver.sum::<usize>()
+    }
+}
+
+fn read(listing: &mut Listing, transfer: &Transfer) {
+    let register = format!("register::{}", transfer.name);
+    match &transfer.payload {
+        Payload::Bits(values) => {
+            let word = listing.claim(&transfer.name);
+            listing.push(format!("let {word} = bus.read({register});"));
+            for (bit, &value) in values.iter().enumerate() {
+                listing.bind(value, Expression::call(format!("{word} & {:#x} != 0", 1u32 << bit), Type::Bool));
+            }
+        }
+        &(Payload::Number(value) | Payload::Emitted(_, value)) => {
+            let of = number_type(transfer);
+            listing.bind(value, Expression::call(format!("read{}(bus, {register})", 8 * of.bytes()), of));
+        }
+    }
+}
+
+fn write(listing: &mut Listing, transfer: &Transfer) {
+    let register = format!("register::{}", transfer.name);
+    match &transfer.payload {
+        Payload::Bits(values) => {
+            let word = listing.claim(&transfer.name);
+            let term = |(bit, &value): (usize, &Value)| match bit {
+                0 => format!("let {word} = u32::from({})", listing.text(value, Type::Bool)),
+                _ => format!("    | (u32::from({}) << {bit})", listing.text(value, Type::Bool)),
+            };
+            let statement = format!("{};", values.iter().enumerate().map(term).join("\n"));
+            statement.lines().for_each(|line| listing.push(line.into()));
+            listing.push(format!("bus.write({register}, {word});"));
+        }
+        &(Payload::Number(value) | Payload::Emitted(_, value)) => {
+            let of = number_type(transfer);
+            listing.push(format!("write{}(bus, {register}, {});", 8 * of.bytes(), listing.text(value, of)));
+        }
+    }
+}
+
+fn number_type(transfer: &Transfer) -> Type {
+    if transfer.words == 1 { Type::Int32 } else { Type::Int64 }
+}

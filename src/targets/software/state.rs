@@ -1,0 +1,100 @@
+//! The fields in which generated code keeps a program's registers and delay lines.
+
+use indexmap::IndexMap;
+
+use super::language::{Language, Type, comment_text, snake_case};
+use crate::program::{Label, Op, Program, RuleId, Value};
+use crate::spec::{Rule, Spec};
+
+/// Both maps go by the program's own indices.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    pub registers: IndexMap<usize, Variable>,
+    pub lines: IndexMap<usize, Line>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub of: Type,
+    pub type_name: &'static str,
+    pub init: String,
+    pub comment: String,
+}
+
+/// A ring of past values. Booleans are packed, 32 to a slot.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub ring: Variable,
+    /// The field that indexes the oldest value.
+    pub cursor: String,
+    pub length: usize,
+}
+
+impl Line {
+    pub fn is_packed(&self) -> bool {
+        self.ring.of == Type::Bool
+    }
+
+    pub fn slots(&self) -> usize {
+        if self.is_packed() { self.length.div_ceil(32) } else { self.length }
+    }
+}
+
+impl State {
+    /// The state that the nodes `own` read.
+    pub fn new(spec: &Spec, program: &Program, language: Language, own: impl Iterator<Item = Value>) -> Self {
+        let mut namer = language.namer("");
+        let mut variable = |label: &Label, of: Type, init| Variable {
+            name: namer.claim(&snake_case(&label.name)),
+            of,
+            type_name: language.type_name(of),
+            init: of.literal(init),
+            comment: comment_text(&explanation(spec, label)),
+        };
+        let mut state = Self::default();
+        for value in own {
+            let of = Type::of(program[value].is_bool, program[value].range);
+            match program[value].op {
+                Op::Register(index) => {
+                    let register = &program.registers[index];
+                    state.registers.insert(index, variable(&register.label, of, register.init));
+                }
+                Op::Delayed(index) => {
+                    let line = &program.delay_lines[index];
+                    let ring = variable(&line.label, of, 0);
+                    let cursor = variable(&Label::new(format!("{}_at", ring.name), ""), of, 0).name;
+                    state.lines.insert(index, Line { ring, cursor, length: line.length });
+                }
+                _ => {}
+            }
+        }
+        state
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.registers.is_empty() && self.lines.is_empty()
+    }
+
+    /// At least the size of the generated structure.
+    pub fn bytes(&self) -> usize {
+        let rings = self.lines.values().map(|line| line.slots() * line.ring.of.bytes().max(4) + 8);
+        rings.sum::<usize>() + 8 * self.registers.len()
+    }
+}
+
+pub fn rule(spec: &Spec, id: RuleId) -> &Rule {
+    match id {
+        RuleId::Assumption(index) => &spec.assumptions[index],
+        RuleId::Requirement(index) => &spec.requirements[index],
+    }
+}
+
+/// A label's comment, after the name of the rule that it serves.
+pub fn explanation(spec: &Spec, label: &Label) -> String {
+    match label.rule.map(|id| &rule(spec, id).name) {
+        Some(name) if label.comment.is_empty() => format!("for {name}"),
+        Some(name) if !label.comment.starts_with(name) => format!("{name}: {}", label.comment),
+        _ => label.comment.clone(),
+    }
+}
