@@ -1,7 +1,93 @@
-//! Runs generated code.
+//! Cross-compiles the firmware and runs it on the soft core, beside the fabric, under Verilator.
 
+use std::process::Command;
+
+use askama::Template;
+
+use super::native::{run_driver, stopped_early};
+use super::tool::{self, Tool};
+use super::verilator::{self, Simulator};
+use super::{Cycle, Execution};
 use crate::error::{Diagnostic, Result};
+use crate::program::{Op, Outcome, Status};
+use crate::synthesis::Shield;
+use crate::targets::soc::{self, Soc};
+use crate::targets::verilog::Pin;
 
-pub fn execute(_shield: &crate::synthesis::Shield, _cycles: &[super::Cycle]) -> Result<super::Execution> {
-    Err(Diagnostic::error("target::pending", "this target is not built yet"))
+const SHELL: Tool = Tool { program: "sh", variable: "SHIELDC_SH", install: "install a POSIX shell" };
+
+const BENCH: &str = include_str!("../../testbenches/soc/bench.cpp");
+
+/// Far above any real step, so that a slow step is measured and only a hung one is cut short.
+const DEADLINE: u32 = 20_000_000;
+
+#[derive(Template)]
+#[template(path = "soc/harness.sv", escape = "none")]
+struct Harness<'a> {
+    top: &'a str,
+    inputs: Vec<&'a Pin>,
+    outputs: Vec<&'a Pin>,
+}
+
+/// Runs the system that `build` writes. If a sample is one that no port can carry, it runs the same
+/// system with status bits added; see [`verilator::caveat`].
+pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
+    let has_status_bits = verilator::caveat(&shield.spec, cycles).is_some();
+    let program = if has_status_bits { shield.program.clone() } else { shield.program.for_integer_ports() };
+    let Soc { mut emitted, pins } = soc::design(shield, &program);
+    let (outputs, inputs) = pins.iter().partition(|pin| pin.is_output);
+    let harness = Harness { top: &emitted.top, inputs, outputs };
+
+    let mut stimulus = Vec::with_capacity(cycles.len() * (harness.inputs.len() + 1) * 8);
+    for cycle in cycles {
+        let words = harness.inputs.iter().map(|pin| match (soc::signal_of(pin), pin.value.map(|value| program[value].op)) {
+            (Some(id), _) if has_status_bits => cycle.samples[id].value,
+            (Some(id), _) => verilator::code(&shield.spec.signals[id], cycle.samples[id]).expect("there is no caveat"),
+            (_, Some(Op::Clamped(id))) => (cycle.samples[id].status == Status::Clamped).into(),
+            (_, Some(Op::Missing(id))) => (cycle.samples[id].status == Status::Missing).into(),
+            _ => unreachable!("an input is a signal or a status bit"),
+        });
+        stimulus.extend(std::iter::once(cycle.reset.into()).chain(words).flat_map(i64::to_ne_bytes));
+    }
+
+    emitted.files.extend([("harness.sv".into(), harness.to_string()), ("bench.cpp".into(), BENCH.into())]);
+    let scratch = tool::scratch(&emitted.files)?;
+    let folder = scratch.path();
+    build_firmware(SHELL.command().args(["build.sh", "firmware"]).current_dir(folder))?;
+    let image = folder.join("out/firmware.bin");
+    let firmware = std::fs::metadata(&image).map_err(|error| Diagnostic::io("read", &image, &error))?;
+
+    let design = emitted.files.iter().map(|file| file.0.as_str()).filter(|name| name.starts_with("rtl/"));
+    let built = ["out/firmware.v", "out/VexRiscv.v", "harness.sv", "--x-initial", "unique"];
+    let arguments: Vec<&str> = design.chain(built).collect();
+    let simulator = Simulator { top: "harness", arguments: &arguments, bench: "bench.cpp", optimisation: 1 };
+    let answers = run_driver(&simulator.build(folder)?, folder, &stimulus)?;
+
+    // The outputs, `corrected`, `fault`, `cause`, and the clock cycles that the step took.
+    let mut answers = answers.chunks_exact(harness.outputs.len() + 1);
+    let (mut outcomes, mut worst) = (Vec::with_capacity(cycles.len()), 0);
+    for cycle in cycles {
+        let answer = if cycle.reset { None } else { Some(answers.next().ok_or_else(stopped_early)?) };
+        outcomes.push(match answer.and_then(<[i64]>::split_last_chunk) {
+            None => Outcome::default(),
+            Some((outputs, &[corrected, fault, cause, taken])) => {
+                worst = worst.max(taken.cast_unsigned());
+                Outcome { outputs: outputs.into(), corrected: corrected != 0, fault: fault != 0, cause: cause as usize }
+            }
+        });
+    }
+    let deadline = soc::deadline(&shield.spec).into();
+    let figures = vec![("worst_cycles", worst), ("deadline_cycles", deadline), ("firmware_bytes", firmware.len())];
+    Ok(Execution { outcomes, figures })
+}
+
+/// The script exits with 2 and one line of advice when a tool is missing.
+fn build_firmware(script: &mut Command) -> Result<()> {
+    let output = script.output().map_err(|error| SHELL.missing(&error))?;
+    let said = String::from_utf8_lossy(&output.stderr);
+    match output.status.code() {
+        Some(0) => Ok(()),
+        Some(2) => Err(Diagnostic::error("tool::missing", "cannot build the firmware").with_help(said.trim())),
+        _ => Err(Diagnostic::error("tool::failed", format!("cannot build the firmware:\n{}", said.trim()))),
+    }
 }

@@ -71,7 +71,7 @@ pub fn refuse_coupled_outputs(shield: &Shield) -> Result<()> {
 }
 
 /// What a port presents for a sample: for a clamped one, a code just out of range.
-fn code(signal: &Signal, sample: Sample) -> Option<i64> {
+pub(super) fn code(signal: &Signal, sample: Sample) -> Option<i64> {
     let beyond = if sample.value == signal.range.hi { sample.value + 1 } else { sample.value - 1 };
     match sample.status {
         Status::Exact => Some(sample.value),

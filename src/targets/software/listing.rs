@@ -222,7 +222,9 @@ impl<'a> Listing<'a> {
             format!("    let lp_bounds = [{bounds}];"),
             format!("    let lp_active = [{active}];"),
             format!("    let lp_targets = [{targets}];"),
-            format!("    {answer} = crate::lp::solve(&{table}, &lp_bounds, &lp_active, &lp_targets, &{answer});"),
+            format!("    {answer} = crate::lp::solve::<{}, {}>(", lp.start.len(), lp.rows.len().max(1)),
+            format!("        &{table}, &lp_bounds, &lp_active, &lp_targets, &{answer},"),
+            "    );".into(),
             "}".into(),
         ]
     }

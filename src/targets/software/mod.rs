@@ -12,7 +12,7 @@ pub use expression::Expression;
 pub use interface::{Field, Interface};
 pub use language::{Language, Type, snake_case, upper_case};
 pub use listing::{Listing, Problem};
-pub use state::State;
+pub use state::{State, explanation};
 
 use crate::program::{Op, Value};
 use crate::synthesis::Shield;

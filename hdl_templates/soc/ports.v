@@ -1,0 +1,13 @@
+    input  wire clk,
+    input  wire rst,  // synchronous and active high
+    input  wire start,  // a rising edge samples the inputs and proposals, and begins a step
+    output wire ready,  // the firmware has booted, and no step is under way
+    output wire done,  // high for one cycle: the results below are new
+    output wire overrun,  // a step was not finished in time; the outputs are stale until rst
+{%- for pin in pins %}
+{%- for line in crate::targets::verilog::comment(pin.comment) %}
+    {{ line }}
+{%- endfor %}
+    {% if !pin.is_output %}input  wire{% else if holds_outputs && self::signal_of(pin).is_some() %}output reg {% else %}output wire{% endif %} {{ pin.shape.declaration() }}{{ pin.name }}
+{%- if !loop.last %},{% endif %}
+{%- endfor %}
