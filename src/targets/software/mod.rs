@@ -6,6 +6,8 @@ mod interface;
 mod language;
 mod listing;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use exchange::{Exchange, Payload, Transfer, is_sampled};
 pub use expression::Expression;

@@ -12,7 +12,7 @@ mod tests;
 use askama::Template;
 pub use keywords::RULES;
 pub use module::{Module, Pin};
-pub use ports::{boolean_shield, whole_shield};
+pub use ports::{boolean_shield, interface_pins, whole_shield};
 pub use syntax::{Shape, comment};
 
 use super::Emitted;

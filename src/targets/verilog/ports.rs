@@ -27,6 +27,13 @@ fn interface(spec: &Spec) -> Vec<Port> {
 /// The module `NAME`, for a program that has no LP. Its pins are the spec's ports, `cause` last; then an
 /// output for each probe; then, unless the program is [`Program::for_integer_ports`], its status bits.
 pub fn whole_shield(spec: &Spec, program: &Program) -> Module {
+    let purpose = "The whole shield: it passes each proposal that is safe, and corrects the others. A number is \
+        counted in steps of its signal.";
+    print(spec, program, spec.name.clone(), purpose, interface_pins(spec, program))
+}
+
+/// The pins of [`whole_shield`], before any is renamed.
+pub fn interface_pins(spec: &Spec, program: &Program) -> Vec<Pin> {
     let read: FxHashMap<usize, Value> = (program.nodes.iter().enumerate())
         .filter_map(|(index, node)| if let Op::Port(id) = node.op { Some((id, Value(index))) } else { None })
         .collect();
@@ -60,9 +67,7 @@ pub fn whole_shield(spec: &Spec, program: &Program) -> Module {
     let values = (0..program.nodes.len()).map(Value);
     let status_bits = values.filter(|&value| matches!(program[value].op, Op::Clamped(_) | Op::Missing(_)));
     pins.extend(status_bits.map(|value| crossing(spec, program, value, false)));
-    let purpose = "The whole shield: it passes each proposal that is safe, and corrects the others. A number is \
-        counted in steps of its signal.";
-    print(spec, program, spec.name.clone(), purpose, pins)
+    pins
 }
 
 /// The module `NAME_shield`. Its pins are the cut's inputs, then the cut's outputs.
