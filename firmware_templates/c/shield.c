@@ -49,7 +49,7 @@ static void take_count(struct sample *sample, {{ count }} count, {{ count }} lo,
 }
 {%- for bits in [32, 64] %}
 {%- for (name, sign) in [("min", "<"), ("max", ">")] %}
-{%- if step.mentions(&"{}{}("|format(name, bits)) %}
+{%- if step.mentions(&format!("{name}{bits}(")) %}
 
 static int{{ bits }}_t {{ name }}{{ bits }}(int{{ bits }}_t a, int{{ bits }}_t b)
 {

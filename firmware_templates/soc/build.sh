@@ -7,9 +7,10 @@ set -eu
 cd "$(dirname "$0")"
 stem={{ system.stem }}
 
+# Something that the build needs is missing. The status is the shell's own for an unknown command.
 fail() {
     echo "$*" >&2
-    exit 2
+    exit 127
 }
 
 link_core() {
@@ -31,7 +32,7 @@ compile_firmware() {
 # Writes the firmware as a ROM of just its size.
 write_rom() {
     od -An -v -tx1 out/firmware.bin | awk -v module="${stem}_firmware" '
-        { for (i = 1; i <= NF; i++) { at = int(bytes++ / 4); rom[at] = $i rom[at] } }
+        { for (i = 1; i <= NF; i++) { at = int(bytes / 4); rom[at] = $i rom[at]; bytes++ } }
         END {
             for (bits = 1; 2 ^ bits <= at; bits++);
             print "module " module " (input wire clk, input wire [29:0] address, output reg [31:0] word);"
@@ -40,14 +41,14 @@ write_rom() {
             print "    always @(posedge clk) word <= rom[address[" bits - 1 ":0]];"
             for (i = 0; i <= at; i++) print "    initial rom[" i "] = 32\047h" rom[i] ";"
             print "endmodule"
-        }' >out/firmware.v
-    echo "out/firmware.v: $(wc -c <out/firmware.bin) bytes of firmware"
+        }' >"out/${stem}_firmware.v"
+    echo "out/${stem}_firmware.v: $(wc -c <out/firmware.bin) bytes of firmware"
 }
 
 synthesise() {
     yosys=${SHIELDC_YOSYS:-yosys}
     command -v "$yosys" >/dev/null || fail "cannot find Yosys: run \`apt install yosys\`, or set SHIELDC_YOSYS"
-    "$yosys" -q -l out/yosys.log -p "read_verilog rtl/*.v out/firmware.v out/VexRiscv.v" \
+    "$yosys" -q -l out/yosys.log -p "read_verilog rtl/*.v out/${stem}_firmware.v out/VexRiscv.v" \
         -p "synth_ice40 -dsp -top ${stem}_soc -json out/${stem}_soc.json" -p "tee -o out/cells.txt stat"
     echo "out/${stem}_soc.json:"
     grep SB_ out/cells.txt
@@ -55,7 +56,7 @@ synthesise() {
 
 case ${1:-all} in
     all | firmware) ;;
-    *) fail "usage: build.sh [firmware]" ;;
+    *) echo "usage: build.sh [firmware]" >&2 && exit 2 ;;
 esac
 mkdir -p out
 link_core

@@ -63,7 +63,7 @@ module {{ system.stem }}_processor (
     // word is read while this one is acknowledged.
     wire reads_rom = is_access && data_adr[29:28] == 2'd0 && !wb_we && !rom_ack;
 
-    {{ system.stem }}_firmware rom (
+    {{ system.stem }}_firmware firmware (
         .clk(clk), .address(reads_rom ? data_adr : fetch_adr + {29'd0, fetch_ack}), .word(rom_word)
     );
 

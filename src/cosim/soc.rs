@@ -34,7 +34,7 @@ struct Harness<'a> {
 pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
     let has_status_bits = verilator::caveat(&shield.spec, cycles).is_some();
     let program = if has_status_bits { shield.program.clone() } else { shield.program.for_integer_ports() };
-    let Soc { mut emitted, pins } = soc::design(shield, &program);
+    let Soc { mut emitted, stem, pins } = soc::design(shield, &program);
     let (outputs, inputs) = pins.iter().partition(|pin| pin.is_output);
     let harness = Harness { top: &emitted.top, inputs, outputs };
 
@@ -58,7 +58,8 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
     let firmware = std::fs::metadata(&image).map_err(|error| Diagnostic::io("read", &image, &error))?;
 
     let design = emitted.files.iter().map(|file| file.0.as_str()).filter(|name| name.starts_with("rtl/"));
-    let built = ["out/firmware.v", "out/VexRiscv.v", "harness.sv", "--x-initial", "unique"];
+    let rom = format!("out/{stem}_firmware.v");
+    let built = [rom.as_str(), "out/VexRiscv.v", "harness.sv", "--x-initial", "unique"];
     let arguments: Vec<&str> = design.chain(built).collect();
     let simulator = Simulator { top: "harness", arguments: &arguments, bench: "bench.cpp", optimisation: 1 };
     let answers = run_driver(&simulator.build(folder)?, folder, &stimulus)?;
@@ -81,13 +82,13 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
     Ok(Execution { outcomes, figures })
 }
 
-/// The script exits with 2 and one line of advice when a tool is missing.
+/// The script exits with 127 and one line of advice when a tool is missing.
 fn build_firmware(script: &mut Command) -> Result<()> {
     let output = script.output().map_err(|error| SHELL.missing(&error))?;
     let said = String::from_utf8_lossy(&output.stderr);
     match output.status.code() {
         Some(0) => Ok(()),
-        Some(2) => Err(Diagnostic::error("tool::missing", "cannot build the firmware").with_help(said.trim())),
+        Some(127) => Err(Diagnostic::error("tool::missing", "cannot build the firmware").with_help(said.trim())),
         _ => Err(Diagnostic::error("tool::failed", format!("cannot build the firmware:\n{}", said.trim()))),
     }
 }

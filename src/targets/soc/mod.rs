@@ -31,6 +31,8 @@ const TOOLCHAIN: &str = include_str!("../../../firmware_templates/soc/toolchain.
 /// The files, and the top level's ports other than its clock, reset and handshake.
 pub struct Soc {
     pub emitted: Emitted,
+    /// What the names of the modules start with.
+    pub stem: String,
     pub pins: Vec<Pin>,
 }
 
@@ -108,5 +110,5 @@ pub fn design(shield: &Shield, program: &Program) -> Soc {
     let files = files.chain(library.files.iter().map(|(path, text)| (format!("firmware/shield/{path}"), text.clone())));
     let ports = peripheral.pins.iter().filter_map(|pin| Some((pin.port?, pin.name.clone()))).collect();
     let emitted = Emitted { files: files.collect(), top: format!("{stem}_soc"), ports, notes: Vec::new() };
-    Soc { emitted, pins: peripheral.pins }
+    Soc { emitted, stem: stem.into(), pins: peripheral.pins }
 }
