@@ -1,0 +1,137 @@
+//! The `soc` target: real firmware on the soft core gives the model's bits in time, and a late step is safe.
+
+mod common;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use common::{Scratch, project, run, shieldc, specs_in};
+use serde_json::Value;
+
+const LIMITER: &str = "shield limiter output u : int [0, 100] init 7 require r: always u <= 50 correct u by nearest";
+const FIRMWARE_BYTES: u64 = 32 * 1024;
+
+/// The simulation is deterministic, so these are no timed tests.
+fn cycle_limit(spec: &Path) -> u64 {
+    match spec.file_stem().unwrap().to_str().unwrap() {
+        "coupled" => 7_500,
+        "microgrid" => 50_000,
+        _ => 2_000,
+    }
+}
+
+fn verify(spec: &Path, steps: &str) {
+    let arguments = ["--target", "soc", "--json", "--steps", steps];
+    let report: Value = serde_json::from_str(&run(shieldc().arg("verify").arg(spec).args(arguments)).expect(0)).unwrap();
+    let figure = |name| report["targets"][0]["figures"][name].as_u64().unwrap();
+    let (cycles, bytes) = (figure("worst_cycles"), figure("firmware_bytes"));
+    println!("{}: {cycles} cycles, {bytes} bytes", spec.display());
+    assert!((1..=cycle_limit(spec)).contains(&cycles) && (1..FIRMWARE_BYTES).contains(&bytes));
+}
+
+fn run_on_the_core(spec: &Path) {
+    let shielded =
+        |on: &[&str]| run(shieldc().arg("run").arg(spec).arg(spec.with_extension("csv")).args(on)).expect(0);
+    assert_eq!(shielded(&["--on", "soc"]), shielded(&[]), "{}", spec.display());
+}
+
+/// Generates the system and runs its script.
+fn build(scratch: &Scratch, spec: &Path, script_arguments: &[&str]) -> PathBuf {
+    let out = scratch.path("with space");
+    run(shieldc().arg("build").arg(spec).args(["--target", "soc", "-o"]).arg(&out)).expect(0);
+    run(Command::new(out.join("soc/build.sh")).args(script_arguments)).expect(0);
+    out.join("soc")
+}
+
+/// The Verilog of a built system, relative to its folder.
+fn sources(folder: &Path) -> Vec<String> {
+    let names = ["rtl", "out"].into_iter().flat_map(|part| {
+        let entries = std::fs::read_dir(folder.join(part)).unwrap();
+        entries.map(move |entry| format!("{part}/{}", entry.unwrap().file_name().display()))
+    });
+    names.filter(|name| name.ends_with(".v")).collect()
+}
+
+#[test]
+fn powertrain() {
+    verify(&project("examples/powertrain.shield"), "6000");
+}
+
+#[test]
+fn coupled() {
+    verify(&project("examples/coupled.shield"), "1000");
+}
+
+#[test]
+fn microgrid() {
+    verify(&project("examples/microgrid.shield"), "500");
+}
+
+#[test]
+fn awkward_names_wide_numbers_and_nan() {
+    run_on_the_core(&project("tests/software/awkward.shield"));
+}
+
+#[test]
+#[ignore = "builds the soft core some forty times, which takes a quarter of an hour"]
+fn every_example_and_case() {
+    for spec in [specs_in("examples"), specs_in("tests/cases")].concat() {
+        if run(shieldc().arg("check").arg(&spec)).status == 0 {
+            verify(&spec, "6000");
+            if spec.with_extension("csv").exists() {
+                run_on_the_core(&spec);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_missed_deadline_raises_fault_and_presents_nothing() {
+    let scratch = Scratch::new();
+    let folder = build(&scratch, &scratch.write("limiter.shield", LIMITER), &["firmware"]);
+    let map: Value = serde_json::from_slice(&std::fs::read(folder.join("registers.json")).unwrap()).unwrap();
+    let staged = map["registers"].as_array().unwrap().iter().find(|register| register["name"] == "U_OUT").unwrap();
+    let define = format!("-DU_OUT={}", staged["offset"].as_u64().unwrap() / 4);
+    let simulate = |bench: &str| {
+        let mut compile = Command::new("iverilog");
+        compile.args([&define, "-o", "bench", "-s", bench]).arg(project(&format!("testbenches/soc/{bench}.v")));
+        run(compile.args(sources(&folder)).current_dir(&folder)).expect(0);
+        run(Command::new("vvp").arg("bench").current_dir(&folder)).expect(0)
+    };
+    assert_eq!(simulate("watchdog"), "finished\n");
+    let answers = simulate("too_slow");
+    assert!(answers.starts_with("in time: u 50, fault 0, overrun 0\nlate: u 7, fault 1, overrun 1\n"), "{answers}");
+}
+
+#[test]
+fn the_design_is_lint_clean_and_yosys_elaborates_it() {
+    let scratch = Scratch::new();
+    let folder = build(&scratch, &project("tests/software/awkward.shield"), &["firmware"]);
+    let waiver = scratch.write("core.vlt", "`verilator_config\nlint_off -file \"*VexRiscv.v\"\n");
+    let mut lint = Command::new("verilator");
+    lint.args(["--lint-only", "-Wall", "--top-module", "core_soc"]).arg(waiver);
+    run(lint.args(sources(&folder)).current_dir(&folder)).expect(0);
+
+    let checks = "hierarchy -check -top core_soc; proc; flatten; check -assert; select -assert-none t:$dlatch";
+    run(Command::new("yosys").args(["-q", "-p", checks]).args(sources(&folder)).current_dir(&folder)).expect(0);
+}
+
+#[test]
+#[ignore = "a full synthesis takes over a minute"]
+fn yosys_synthesises_the_system() {
+    let scratch = Scratch::new();
+    let folder = build(&scratch, &project("examples/coupled.shield"), &[]);
+    let cells = std::fs::read_to_string(folder.join("out/cells.txt")).unwrap();
+    assert!(cells.contains("SB_LUT4") && cells.contains("SB_RAM40_4K"), "{cells}");
+}
+
+#[test]
+fn a_missing_core_or_compiler_is_named() {
+    for (variable, advice) in [("SHIELDC_VEXRISCV", "pythondata-cpu-vexriscv"), ("SHIELDC_CROSS_RUSTC", "rustup")] {
+        let mut command = shieldc();
+        command.arg("verify").arg(project("examples/air_fuel.shield")).args(["--target", "soc", "--steps", "10"]);
+        let refused = run(command.env(variable, project("no such file")));
+        assert_eq!(refused.status, 2);
+        assert!(refused.stderr.contains(advice), "{}", refused.stderr);
+    }
+}

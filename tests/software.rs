@@ -1,0 +1,140 @@
+//! The `rust` and `c` targets: they give the model's bits, compile cleanly, and need no run-time support.
+
+mod common;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use common::{Scratch, project, run, shieldc, specs_in};
+
+const AWKWARD: &str = "tests/software/awkward.shield";
+
+fn realisable_specs() -> Vec<PathBuf> {
+    let mut specs = specs_in("tests/cases");
+    specs.retain(|spec| run(shieldc().arg("check").arg(spec)).status == 0);
+    specs.extend(specs_in("examples"));
+    specs.push(project(AWKWARD));
+    specs
+}
+
+/// Builds one target, and returns its folder and what its files are called.
+fn build(spec: &Path, target: &str) -> (Scratch, PathBuf, String) {
+    let scratch = Scratch::new();
+    run(shieldc().arg("build").arg(spec).args(["--target", target, "-o"]).arg(scratch.path("out"))).expect(0);
+    let folder = scratch.path("out").join(target);
+    let mut files = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let stem = files.next().unwrap().file_stem().unwrap().to_str().unwrap().to_owned();
+    (scratch, folder, stem)
+}
+
+/// Runs a command line that has no quoted word.
+#[track_caller]
+fn tool(folder: &Path, line: &str) -> String {
+    let mut words = line.split_whitespace();
+    run(Command::new(words.next().unwrap()).args(words).current_dir(folder)).expect(0)
+}
+
+fn gives_the_models_bits(target: &str) {
+    for spec in realisable_specs() {
+        run(shieldc().arg("verify").arg(&spec).args(["--target", target, "--steps", "10000"])).expect(0);
+        let trace = spec.with_extension("csv");
+        if trace.exists() {
+            let shielded = |on: &[&str]| run(shieldc().arg("run").arg(&spec).arg(&trace).args(on)).expect(0);
+            assert_eq!(shielded(&["--on", target]), shielded(&[]), "{}", spec.display());
+        }
+    }
+}
+
+#[test]
+fn rust_gives_the_models_bits() {
+    gives_the_models_bits("rust");
+}
+
+#[test]
+fn c_gives_the_models_bits() {
+    gives_the_models_bits("c");
+}
+
+#[test]
+fn decimal_ties_round_away_from_zero() {
+    let scratch = Scratch::new();
+    let spec = "shield ties output u : real [-20, 20] step 0.01 require r: always u < 20";
+    let spec = scratch.write("ties.shield", spec);
+    let ties = (0..1900).map(|steps| format!("{}.{:02}5\n-{0}.{1:02}5\n", steps / 100, steps % 100));
+    let trace = scratch.write("ties.csv", format!("u\n{}", ties.collect::<String>()));
+    let shielded = |on: &[&str]| run(shieldc().arg("run").arg(&spec).arg(&trace).args(on)).expect(0);
+    let model = shielded(&[]);
+    assert!(model.contains("\n-1.01,"));
+    assert_eq!(shielded(&["--on", "c"]), model);
+    assert_eq!(shielded(&["--on", "rust"]), model);
+}
+
+#[test]
+fn c_has_no_warning_and_calls_no_library() {
+    for spec in realisable_specs() {
+        let (_scratch, folder, stem) = build(&spec, "c");
+        let strict = "-std=c99 -Wall -Wextra -pedantic -Wshadow -Werror -fno-stack-protector";
+        for options in ["-O2".into(), format!("-Os -D{}_GRID_ONLY", stem.to_uppercase())] {
+            tool(&folder, &format!("cc {strict} {options} -c {stem}.c -o shield.o"));
+            assert_eq!(tool(&folder, "nm -u shield.o"), "", "{}", spec.display());
+        }
+        tool(&folder, &format!("c++ -Wall -Werror -fsyntax-only -x c++ {stem}.h"));
+    }
+}
+
+#[test]
+fn rust_has_no_warning() {
+    for spec in realisable_specs() {
+        let (_scratch, folder, _) = build(&spec, "rust");
+        tool(&folder, "clippy-driver --edition 2021 --crate-type lib --emit metadata -D warnings src/lib.rs");
+    }
+}
+
+#[test]
+fn optimised_rust_has_no_path_to_a_panic() {
+    let user = r#"#![no_std]
+        use shield::*;
+        #[no_mangle] fn counted(s: &mut Shield, i: &Inputs, p: &Outputs) -> Step { s.step(i, p) }
+        #[no_mangle] fn real(s: &mut Shield, i: &InputsF64, p: &OutputsF64) -> Step<OutputsF64> { s.step_f64(i, p) }
+        #[no_mangle] fn divide(a: u32, b: u32) -> u32 { if cfg!(panics) { a / b } else { 0 } }
+        extern "C" { fn may_panic() -> !; }
+        #[panic_handler] fn panic(_: &core::panic::PanicInfo) -> ! { unsafe { may_panic() } }"#;
+    let rustc = "rustc --edition 2021 -C opt-level=2 -C panic=abort";
+    let may_panic = |spec: &str, options: &str| {
+        let (_scratch, folder, _) = build(&project(spec), "rust");
+        std::fs::write(folder.join("user.rs"), user).unwrap();
+        tool(&folder, &format!("{rustc} --crate-type rlib --crate-name shield src/lib.rs"));
+        let linked = "--crate-type staticlib -C lto --emit obj --extern shield=libshield.rlib";
+        tool(&folder, &format!("{rustc} {linked} {options} user.rs"));
+        tool(&folder, "nm -u user.o").contains("may_panic")
+    };
+    assert!(may_panic(AWKWARD, "--cfg panics"), "this test sees a panic where there is one");
+    for spec in [AWKWARD, "examples/step_response.shield", "examples/microgrid.shield"] {
+        assert!(!may_panic(spec, ""), "{spec}");
+    }
+}
+
+#[test]
+fn the_manuals_programs_run() {
+    let page = std::fs::read_to_string(project("docs/software.md")).unwrap();
+    let block = |language| page.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0;
+    let spec = project("examples/coupled.shield");
+
+    let (_scratch, folder, _) = build(&spec, "c");
+    std::fs::write(folder.join("main.c"), block("c")).unwrap();
+    tool(&folder, "cc -std=c99 -Wall -Werror main.c coupled.c -o main");
+    run(&mut Command::new(folder.join("main"))).expect(0);
+
+    let (_scratch, folder, _) = build(&spec, "rust");
+    std::fs::write(folder.join("src/main.rs"), block("rust")).unwrap();
+    tool(&folder, "cargo run --offline --target-dir target");
+}
+
+#[test]
+fn a_boolean_that_is_no_number_is_refused() {
+    let scratch = Scratch::new();
+    let trace = scratch.write("trace.csv", "armed,x,y\n1,0,0\nNaN,0,0\n");
+    let refused = run(shieldc().arg("run").arg(project("examples/coupled.shield")).arg(trace).args(["--on", "c"]));
+    assert_eq!(refused.status, 2);
+    assert!(refused.stderr.contains("at step 1, `armed`"), "{}", refused.stderr);
+}
