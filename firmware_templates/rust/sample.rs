@@ -33,9 +33,9 @@ impl Sample {
         if steps.is_nan() {
             return Self::from_count(NO_VALUE, lo, hi);
         }
-        let size = if steps < 0.0 { -steps } else { steps } * TIE_BREAK + 0.5;
+        let size = if steps < 0.0 { -steps } else { steps };
         // The cast saturates, and no range reaches the ends of `Count`.
-        let count = size as Count;
+        let count = (size * TIE_BREAK + 0.5) as Count;
         Self::from_count(if steps < 0.0 { -count } else { count }, lo, hi)
     }
 }

@@ -63,7 +63,8 @@ fi
 linker=$(dirname "$("$rustc" --print target-libdir)")/bin/rust-lld
 [ -x "$linker" ] || linker=$(command -v ld.lld) || fail "cannot find the linker ld.lld; on Debian, apt install lld"
 
+# Unrolled loops overflow the core's 4 KiB instruction cache, and so run slower.
 cross_rustc() {
     "$rustc" --edition 2021 --target $target --sysroot "$sysroot" -C linker="$linker" -C linker-flavor=ld.lld \
-        -C opt-level=2 -C codegen-units=1 -C panic=abort "$@"
+        -C opt-level=2 -C llvm-args=-unroll-threshold=60 -C codegen-units=1 -C panic=abort "$@"
 }

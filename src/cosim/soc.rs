@@ -66,19 +66,23 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
 
     // The outputs, `corrected`, `fault`, `cause`, and the clock cycles that the step took.
     let mut answers = answers.chunks_exact(harness.outputs.len() + 1);
-    let (mut outcomes, mut worst) = (Vec::with_capacity(cycles.len()), 0);
+    let (mut outcomes, mut durations) = (Vec::with_capacity(cycles.len()), Vec::new());
     for cycle in cycles {
         let answer = if cycle.reset { None } else { Some(answers.next().ok_or_else(stopped_early)?) };
         outcomes.push(match answer.and_then(<[i64]>::split_last_chunk) {
             None => Outcome::default(),
             Some((outputs, &[corrected, fault, cause, taken])) => {
-                worst = worst.max(taken.cast_unsigned());
+                durations.push(taken.cast_unsigned());
                 Outcome { outputs: outputs.into(), corrected: corrected != 0, fault: fault != 0, cause: cause as usize }
             }
         });
     }
-    let deadline = soc::deadline(&shield.spec).into();
-    let figures = vec![("worst_cycles", worst), ("deadline_cycles", deadline), ("firmware_bytes", firmware.len())];
+    let figures = vec![
+        ("worst_cycles", durations.iter().copied().max().unwrap_or(0)),
+        ("mean_cycles", durations.iter().sum::<u64>().checked_div(durations.len() as u64).unwrap_or(0)),
+        ("deadline_cycles", soc::deadline(&shield.spec).into()),
+        ("firmware_bytes", firmware.len()),
+    ];
     Ok(Execution { outcomes, figures })
 }
 

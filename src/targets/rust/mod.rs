@@ -66,7 +66,7 @@ pub fn emit_with(shield: &Shield, fabric: &Fabric) -> Emitted {
         ("src/support.rs".into(), SUPPORT.into()),
     ];
     if has_lp {
-        files.push(("src/lp.rs".into(), runtime::RUST_SOURCE.into()));
+        files.extend(runtime::RUST_SOURCES.map(|(path, text)| (format!("src/{path}"), text.into())));
     }
     Emitted { files, top: name, ports: interface.ports(), notes: Vec::new() }
 }

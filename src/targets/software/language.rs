@@ -58,11 +58,11 @@ const C_WORDS: &str = "alignas alignof and and_eq asm auto bitand bitor bool bre
     complex errno imaginary noreturn stderr stdin stdout BUFSIZ DECIMAL_DIG EDOM EOF ERANGE HUGE_VAL I INFINITY \
     NAN NDEBUG NULL RAND_MAX SIZE_MAX";
 
-/// What `<stdint.h>`, `<limits.h>` and `<float.h>` may define.
-fn is_c_limit(name: &str) -> bool {
+/// What `<stdint.h>`, `<limits.h>` and `<float.h>` may define, and the macros of the LP.
+fn is_c_macro(name: &str) -> bool {
     let integers = ["INT", "UINT", "LONG", "ULONG", "CHAR", "PTRDIFF", "SIG_ATOMIC", "SIZE", "WCHAR", "WINT"];
     let begins = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
-    begins(&["FLT_", "DBL_", "LDBL_"])
+    begins(&["FLT_", "DBL_", "LDBL_", "LP_"])
         || begins(&integers) && ["_MIN", "_MAX", "_WIDTH"].iter().any(|end| name.ends_with(end))
 }
 
@@ -85,7 +85,7 @@ impl Language {
     pub fn namer(self, taken: &str) -> Namer {
         let is_reserved: fn(&str) -> bool = match self {
             Language::Rust => |name| is_among(RUST_WORDS, name),
-            Language::C => |name| is_among(C_WORDS, name) || is_c_limit(name),
+            Language::C => |name| is_among(C_WORDS, name) || is_c_macro(name),
         };
         let plain_underscores = self == Language::C;
         let mut namer = Namer::new(Rules { is_reserved, ignores_case: false, max_length: 120, plain_underscores });
