@@ -8,7 +8,8 @@ use std::process::Command;
 use common::{Scratch, project, run, shieldc, specs_in};
 use serde_json::Value;
 
-const LIMITER: &str = "shield limiter output u : int [0, 100] init 7 require r: always u <= 50 correct u by nearest";
+const LIMITER: &str =
+    "shield limiter output u : int [0, 100] init 7 require r: always u <= 50 correct u by nearest";
 const FIRMWARE_BYTES: u64 = 32 * 1024;
 
 /// The simulation is deterministic, so these are no timed tests.
@@ -22,7 +23,8 @@ fn cycle_limit(spec: &Path) -> u64 {
 
 fn verify(spec: &Path, steps: &str) {
     let arguments = ["--target", "soc", "--json", "--steps", steps];
-    let report: Value = serde_json::from_str(&run(shieldc().arg("verify").arg(spec).args(arguments)).expect(0)).unwrap();
+    let report: Value =
+        serde_json::from_str(&run(shieldc().arg("verify").arg(spec).args(arguments)).expect(0)).unwrap();
     let figure = |name| report["targets"][0]["figures"][name].as_u64().unwrap();
     let (cycles, bytes) = (figure("worst_cycles"), figure("firmware_bytes"));
     println!("{}: {cycles} cycles, {bytes} bytes", spec.display());
@@ -90,17 +92,23 @@ fn a_missed_deadline_raises_fault_and_presents_nothing() {
     let scratch = Scratch::new();
     let folder = build(&scratch, &scratch.write("limiter.shield", LIMITER), &["firmware"]);
     let map: Value = serde_json::from_slice(&std::fs::read(folder.join("registers.json")).unwrap()).unwrap();
-    let staged = map["registers"].as_array().unwrap().iter().find(|register| register["name"] == "U_OUT").unwrap();
+    let staged =
+        map["registers"].as_array().unwrap().iter().find(|register| register["name"] == "U_OUT").unwrap();
     let define = format!("-DU_OUT={}", staged["offset"].as_u64().unwrap() / 4);
     let simulate = |bench: &str| {
         let mut compile = Command::new("iverilog");
-        compile.args([&define, "-o", "bench", "-s", bench]).arg(project(&format!("testbenches/soc/{bench}.v")));
+        compile
+            .args([&define, "-o", "bench", "-s", bench])
+            .arg(project(&format!("testbenches/soc/{bench}.v")));
         run(compile.args(sources(&folder)).current_dir(&folder)).expect(0);
         run(Command::new("vvp").arg("bench").current_dir(&folder)).expect(0)
     };
     assert_eq!(simulate("watchdog"), "finished\n");
     let answers = simulate("too_slow");
-    assert!(answers.starts_with("in time: u 50, fault 0, overrun 0\nlate: u 7, fault 1, overrun 1\n"), "{answers}");
+    assert!(
+        answers.starts_with("in time: u 50, fault 0, overrun 0\nlate: u 7, fault 1, overrun 1\n"),
+        "{answers}"
+    );
 }
 
 #[test]
@@ -112,8 +120,10 @@ fn the_design_is_lint_clean_and_yosys_elaborates_it() {
     lint.args(["--lint-only", "-Wall", "--top-module", "core_soc"]).arg(waiver);
     run(lint.args(sources(&folder)).current_dir(&folder)).expect(0);
 
-    let checks = "hierarchy -check -top core_soc; proc; flatten; check -assert; select -assert-none t:$dlatch";
-    run(Command::new("yosys").args(["-q", "-p", checks]).args(sources(&folder)).current_dir(&folder)).expect(0);
+    let checks =
+        "hierarchy -check -top core_soc; proc; flatten; check -assert; select -assert-none t:$dlatch";
+    run(Command::new("yosys").args(["-q", "-p", checks]).args(sources(&folder)).current_dir(&folder))
+        .expect(0);
 }
 
 #[test]
@@ -127,9 +137,14 @@ fn yosys_synthesises_the_system() {
 
 #[test]
 fn a_missing_core_or_compiler_is_named() {
-    for (variable, advice) in [("SHIELDC_VEXRISCV", "pythondata-cpu-vexriscv"), ("SHIELDC_CROSS_RUSTC", "rustup")] {
+    for (variable, advice) in
+        [("SHIELDC_VEXRISCV", "pythondata-cpu-vexriscv"), ("SHIELDC_CROSS_RUSTC", "rustup")]
+    {
         let mut command = shieldc();
-        command.arg("verify").arg(project("examples/air_fuel.shield")).args(["--target", "soc", "--steps", "10"]);
+        command
+            .arg("verify")
+            .arg(project("examples/air_fuel.shield"))
+            .args(["--target", "soc", "--steps", "10"]);
         let refused = run(command.env(variable, project("no such file")));
         assert_eq!(refused.status, 2);
         assert!(refused.stderr.contains(advice), "{}", refused.stderr);

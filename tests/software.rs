@@ -117,7 +117,8 @@ fn optimised_rust_has_no_path_to_a_panic() {
 #[test]
 fn the_manuals_programs_run() {
     let page = std::fs::read_to_string(project("docs/software.md")).unwrap();
-    let block = |language| page.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0;
+    let block =
+        |language| page.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0;
     let spec = project("examples/coupled.shield");
 
     let (_scratch, folder, _) = build(&spec, "c");
@@ -134,7 +135,8 @@ fn the_manuals_programs_run() {
 fn a_boolean_that_is_no_number_is_refused() {
     let scratch = Scratch::new();
     let trace = scratch.write("trace.csv", "armed,x,y\n1,0,0\nNaN,0,0\n");
-    let refused = run(shieldc().arg("run").arg(project("examples/coupled.shield")).arg(trace).args(["--on", "c"]));
+    let refused =
+        run(shieldc().arg("run").arg(project("examples/coupled.shield")).arg(trace).args(["--on", "c"]));
     assert_eq!(refused.status, 2);
     assert!(refused.stderr.contains("at step 1, `armed`"), "{}", refused.stderr);
 }

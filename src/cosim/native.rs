@@ -42,7 +42,8 @@ pub fn execute(shield: &Shield, target: Target, cycles: &[Cycle]) -> Result<Exec
     let interface = if target == Target::Rust { rust::interface(shield) } else { c::interface(shield) };
     let fields: Vec<&Field> = interface.fields().into_iter().map(|(_, field)| field).collect();
     refuse_missing_booleans(&shield.spec, &fields, cycles)?;
-    let commands: Vec<i64> = cycles.iter().enumerate().map(|(at, cycle)| command(at, cycle, &fields)).collect();
+    let commands: Vec<i64> =
+        cycles.iter().enumerate().map(|(at, cycle)| command(at, cycle, &fields)).collect();
     let mut stimulus = Vec::with_capacity(cycles.len() * (fields.len() + 1) * 8);
     for (cycle, &command) in cycles.iter().zip(&commands) {
         let words = fields.iter().map(|field| word(field, interface.count, cycle, command));
@@ -83,8 +84,11 @@ pub(super) fn stopped_early() -> Diagnostic {
 
 fn refuse_missing_booleans(spec: &Spec, fields: &[&Field], cycles: &[Cycle]) -> Result<()> {
     for (step, cycle) in cycles.iter().enumerate() {
-        if let Some(field) = fields.iter().find(|field| field.is_bool && cycle.samples[field.id].status != Status::Exact) {
-            let message = format!("at step {step}, `{}` is neither true nor false", spec.signals[field.id].name);
+        if let Some(field) =
+            fields.iter().find(|field| field.is_bool && cycle.samples[field.id].status != Status::Exact)
+        {
+            let message =
+                format!("at step {step}, `{}` is neither true nor false", spec.signals[field.id].name);
             return Err(Diagnostic::error("cosim::no_code", message)
                 .with_help("this target takes a Boolean as `bool`, which has no NaN; write 0 or 1"));
         }
@@ -125,8 +129,11 @@ fn outcome(interface: &Interface, words: &[i64], command: i64) -> Result<Outcome
         }
         let real = f64::from_bits(word.cast_unsigned());
         let count = (real * field.step.1 / field.step.0).round() as i64;
-        let off_grid = || format!("the generated code emitted {real:?} for `{}`, which is off its grid", field.name);
-        (field.in_units(count) == real).then_some(count).ok_or_else(|| Diagnostic::error("tool::failed", off_grid()))
+        let off_grid =
+            || format!("the generated code emitted {real:?} for `{}`, which is off its grid", field.name);
+        (field.in_units(count) == real)
+            .then_some(count)
+            .ok_or_else(|| Diagnostic::error("tool::failed", off_grid()))
     });
     let status = &words[interface.outputs.len()..];
     let outputs = outputs.collect::<Result<_>>()?;
@@ -160,7 +167,13 @@ fn build_c(shield: &Shield, interface: &Interface) -> Result<tempfile::TempDir> 
     let mut cc = CC.command();
     // Trapping needs no sanitiser library.
     cc.args(["-std=c99", "-fsanitize=undefined,float-cast-overflow", "-fsanitize-undefined-trap-on-error"]);
-    cc.args([&format!("-O{}", optimisation(shield)), "-o", "driver", "the-driver.c", &format!("{}.c", emitted.top)]);
+    cc.args([
+        &format!("-O{}", optimisation(shield)),
+        "-o",
+        "driver",
+        "the-driver.c",
+        &format!("{}.c", emitted.top),
+    ]);
     CC.run(cc.current_dir(scratch.path()))?;
     Ok(scratch)
 }

@@ -40,12 +40,16 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
 
     let mut stimulus = Vec::with_capacity(cycles.len() * (harness.inputs.len() + 1) * 8);
     for cycle in cycles {
-        let words = harness.inputs.iter().map(|pin| match (soc::signal_of(pin), pin.value.map(|value| program[value].op)) {
-            (Some(id), _) if has_status_bits => cycle.samples[id].value,
-            (Some(id), _) => verilator::code(&shield.spec.signals[id], cycle.samples[id]).expect("there is no caveat"),
-            (_, Some(Op::Clamped(id))) => (cycle.samples[id].status == Status::Clamped).into(),
-            (_, Some(Op::Missing(id))) => (cycle.samples[id].status == Status::Missing).into(),
-            _ => unreachable!("an input is a signal or a status bit"),
+        let words = harness.inputs.iter().map(|pin| {
+            match (soc::signal_of(pin), pin.value.map(|value| program[value].op)) {
+                (Some(id), _) if has_status_bits => cycle.samples[id].value,
+                (Some(id), _) => {
+                    verilator::code(&shield.spec.signals[id], cycle.samples[id]).expect("there is no caveat")
+                }
+                (_, Some(Op::Clamped(id))) => (cycle.samples[id].status == Status::Clamped).into(),
+                (_, Some(Op::Missing(id))) => (cycle.samples[id].status == Status::Missing).into(),
+                _ => unreachable!("an input is a signal or a status bit"),
+            }
         });
         stimulus.extend(std::iter::once(cycle.reset.into()).chain(words).flat_map(i64::to_ne_bytes));
     }
@@ -73,7 +77,12 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
             None => Outcome::default(),
             Some((outputs, &[corrected, fault, cause, taken])) => {
                 durations.push(taken.cast_unsigned());
-                Outcome { outputs: outputs.into(), corrected: corrected != 0, fault: fault != 0, cause: cause as usize }
+                Outcome {
+                    outputs: outputs.into(),
+                    corrected: corrected != 0,
+                    fault: fault != 0,
+                    cause: cause as usize,
+                }
             }
         });
     }
@@ -92,7 +101,9 @@ fn build_firmware(script: &mut Command) -> Result<()> {
     let said = String::from_utf8_lossy(&output.stderr);
     match output.status.code() {
         Some(0) => Ok(()),
-        Some(127) => Err(Diagnostic::error("tool::missing", "cannot build the firmware").with_help(said.trim())),
+        Some(127) => {
+            Err(Diagnostic::error("tool::missing", "cannot build the firmware").with_help(said.trim()))
+        }
         _ => Err(Diagnostic::error("tool::failed", format!("cannot build the firmware:\n{}", said.trim()))),
     }
 }

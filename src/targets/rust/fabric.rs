@@ -6,7 +6,9 @@ use itertools::Itertools;
 use crate::program::{Program, Value};
 use crate::spec::Spec;
 use crate::targets::cut;
-use crate::targets::software::{Exchange, Expression, Language, Listing, Payload, Problem, State, Transfer, Type};
+use crate::targets::software::{
+    Exchange, Expression, Language, Listing, Payload, Problem, State, Transfer, Type,
+};
 
 #[derive(Template)]
 #[template(path = "rust/fabric.rs", escape = "none")]
@@ -24,8 +26,17 @@ impl<'a> Fabric<'a> {
             Payload::Emitted(id, _) => format!("{}_out", spec.signals[*id].name),
             _ => cut::label(spec, program, value).name,
         };
-        let roots = writes.flat_map(|write| write.payload.values().iter().map(|&value| (value, name(&write.payload, value))));
-        let mut listing = Listing::new(spec, program, Language::Rust, "bus register read32 read64 write32 write64", &exchange.own, roots.collect());
+        let roots = writes.flat_map(|write| {
+            write.payload.values().iter().map(|&value| (value, name(&write.payload, value)))
+        });
+        let mut listing = Listing::new(
+            spec,
+            program,
+            Language::Rust,
+            "bus register read32 read64 write32 write64",
+            &exchange.own,
+            roots.collect(),
+        );
         for (index, round) in exchange.rounds.iter().enumerate() {
             listing.push(format!("// ---- Round {index} ----"));
             round.reads.iter().for_each(|transfer| read(&mut listing, transfer));
@@ -54,7 +65,8 @@ fn read(listing: &mut Listing, transfer: &Transfer) {
             let word = listing.claim(&transfer.name);
             listing.push(format!("let {word} = bus.read({register});"));
             for (bit, &value) in values.iter().enumerate() {
-                listing.bind(value, Expression::call(format!("{word} & {:#x} != 0", 1u32 << bit), Type::Bool));
+                listing
+                    .bind(value, Expression::call(format!("{word} & {:#x} != 0", 1u32 << bit), Type::Bool));
             }
         }
         &(Payload::Number(value) | Payload::Emitted(_, value)) => {

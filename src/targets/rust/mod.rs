@@ -56,10 +56,14 @@ pub fn emit_with(shield: &Shield, fabric: &Fabric) -> Emitted {
     let interface = interface(shield);
     let step = WholeStep::new(shield, &interface, "step");
     let has_lp = !step.problems.is_empty();
-    let software = Software { interface: &interface, step: &step, state: &step.state, problems: &step.problems };
+    let software =
+        Software { interface: &interface, step: &step, state: &step.state, problems: &step.problems };
     let mut files = vec![
         ("Cargo.toml".into(), format!("{}\n", Manifest { name: &name })),
-        ("src/lib.rs".into(), format!("{}\n", Library { spec: &shield.spec.name, interface: &interface, has_lp })),
+        (
+            "src/lib.rs".into(),
+            format!("{}\n", Library { spec: &shield.spec.name, interface: &interface, has_lp }),
+        ),
         ("src/shield.rs".into(), format!("{software}\n")),
         ("src/fabric.rs".into(), format!("{fabric}\n")),
         ("src/sample.rs".into(), SAMPLE.into()),

@@ -36,10 +36,14 @@ impl Logic for Bridge {
         self.refused.clock.next = self.clk.val();
         self.answer.clock.next = self.clk.val();
 
-        self.is_asked.next =
-            self.wb_cyc.val() & self.wb_stb.val() & !self.accepted.q.val() & !self.refused.q.val() & !self.rst.val();
+        self.is_asked.next = self.wb_cyc.val()
+            & self.wb_stb.val()
+            & !self.accepted.q.val()
+            & !self.refused.q.val()
+            & !self.rst.val();
         self.reads.next = self.is_asked.val() & !self.wb_we.val() & self.is_readable.val();
-        self.writes.next = self.is_asked.val() & self.wb_we.val() & self.is_writable.val() & self.wb_sel.val().all();
+        self.writes.next =
+            self.is_asked.val() & self.wb_we.val() & self.is_writable.val() & self.wb_sel.val().all();
         self.accepted.d.next = self.reads.val() | self.writes.val();
         self.refused.d.next = self.is_asked.val() & !self.reads.val() & !self.writes.val();
         self.answer.d.next = self.word.val();

@@ -72,7 +72,8 @@ pub fn emit(shield: &Shield) -> Result<Emitted> {
 
 /// The clock cycles in which a step must finish, unless the user sets the parameter.
 pub fn deadline(spec: &Spec) -> u32 {
-    let cycles = spec.period.as_ref().map(|period| (period * Rational::from_integer(CLOCK_HZ.into())).floor());
+    let cycles =
+        spec.period.as_ref().map(|period| (period * Rational::from_integer(CLOCK_HZ.into())).floor());
     cycles.map_or(DEFAULT_DEADLINE, |cycles| cycles.to_u32().unwrap_or(u32::MAX).max(1))
 }
 
@@ -107,7 +108,8 @@ pub fn design(shield: &Shield, program: &Program) -> Soc {
         ("build.sh".into(), Script { system }.to_string()),
     ];
     let files = files.into_iter().map(|(path, text)| (path, format!("{}\n", text.trim_end())));
-    let files = files.chain(library.files.iter().map(|(path, text)| (format!("firmware/shield/{path}"), text.clone())));
+    let files = files
+        .chain(library.files.iter().map(|(path, text)| (format!("firmware/shield/{path}"), text.clone())));
     let ports = peripheral.pins.iter().filter_map(|pin| Some((pin.port?, pin.name.clone()))).collect();
     let emitted = Emitted { files: files.collect(), top: format!("{stem}_soc"), ports, notes: Vec::new() };
     Soc { emitted, stem: stem.into(), pins: peripheral.pins }

@@ -91,14 +91,17 @@ pub fn signal_of(pin: &Pin) -> Option<SignalId> {
 impl<'a> Peripheral<'a> {
     pub fn new(spec: &Spec, program: &Program, exchange: &'a Exchange, stem: &'a str, deadline: u32) -> Self {
         let mut namer = Namer::new(RULES);
-        namer.claim_all(&format!("{TAKEN} {stem}_soc {stem}_peripheral").split(' ').map(String::from).collect_vec());
+        namer.claim_all(
+            &format!("{TAKEN} {stem}_soc {stem}_peripheral").split(' ').map(String::from).collect_vec(),
+        );
         let pins = named_pins(spec, program, &mut namer);
         let mut net = |name: String, shape| Net { name: namer.claim(&name), shape };
 
         // Where each value that software or the Boolean shield reads is to be found.
         let mut nets: FxHashMap<Value, Net> = FxHashMap::default();
         let mut sampled = Vec::new();
-        for (pin, value) in pins.iter().filter(|pin| !pin.is_output).filter_map(|pin| Some((pin, pin.value?))) {
+        for (pin, value) in pins.iter().filter(|pin| !pin.is_output).filter_map(|pin| Some((pin, pin.value?)))
+        {
             let register = net(format!("{}_sampled", pin.name), pin.shape);
             nets.insert(value, register.clone());
             sampled.push((pin.name.clone(), register));
@@ -128,10 +131,24 @@ impl<'a> Peripheral<'a> {
                 }
                 _ => transfer.payload.values().iter().map(|value| nets[value].clone()).collect(),
             };
-            if is_written { &mut writes } else { &mut reads }.extend(accesses(transfer, &carried, is_written));
+            if is_written { &mut writes } else { &mut reads }
+                .extend(accesses(transfer, &carried, is_written));
         }
-        let results = pins.iter().filter(|pin| pin.is_output).map(|pin| presented(spec, pin, &sources)).collect();
-        Self { stem, deadline, exchange, pins, sampled, written, decided, connections, results, reads, writes }
+        let results =
+            pins.iter().filter(|pin| pin.is_output).map(|pin| presented(spec, pin, &sources)).collect();
+        Self {
+            stem,
+            deadline,
+            exchange,
+            pins,
+            sampled,
+            written,
+            decided,
+            connections,
+            results,
+            reads,
+            writes,
+        }
     }
 
     /// The inputs that the program ignores.
@@ -161,12 +178,18 @@ fn accesses(transfer: &Transfer, nets: &[Net], is_written: bool) -> Vec<Access> 
         (Payload::Bits(_), false) => {
             nets.iter().enumerate().map(|(bit, net)| format!("bus_word[{bit}] = {};", net.name)).collect()
         }
-        (_, true) => {
-            nets[0].part(word).map(|(part, width)| format!("{part} <= wb_dat_w[{}:0];", width - 1)).into_iter().collect()
-        }
+        (_, true) => nets[0]
+            .part(word)
+            .map(|(part, width)| format!("{part} <= wb_dat_w[{}:0];", width - 1))
+            .into_iter()
+            .collect(),
         (_, false) => vec![format!("bus_word = {};", nets[0].word(word))],
     };
-    let access = |word| Access { word: transfer.offset / 4 + word, register: transfer.name.clone(), code: code(word as u32) };
+    let access = |word| Access {
+        word: transfer.offset / 4 + word,
+        register: transfer.name.clone(),
+        code: code(word as u32),
+    };
     (0..transfer.words).map(access).collect()
 }
 

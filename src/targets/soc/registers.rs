@@ -42,19 +42,32 @@ pub struct Field {
 
 impl Field {
     fn new(name: &str, bit: usize, shape: Shape, description: &str) -> Self {
-        Self { name: name.into(), bit, width: shape.width, signed: shape.is_signed, description: description.into() }
+        Self {
+            name: name.into(),
+            bit,
+            width: shape.width,
+            signed: shape.is_signed,
+            description: description.into(),
+        }
     }
 }
 
 impl RegisterMap {
     pub fn new(spec: &Spec, program: &Program, exchange: &Exchange) -> Self {
-        let fixed = |name: &str, offset, access, fields| Register { name: name.into(), offset, bits: 32, access, fields };
+        let fixed = |name: &str, offset, access, fields| Register {
+            name: name.into(),
+            offset,
+            bits: 32,
+            access,
+            fields,
+        };
         let flag = |name, bit, description| Field::new(name, bit, Shape::BIT, description);
         let status = vec![
             flag("pending", 0, "the ports have been sampled, and the step awaits its commit"),
             flag("overrun", 1, "a step was not finished in time; only rst clears this"),
         ];
-        let id = Field::new("id", 0, Shape { width: 32, is_signed: false }, "differs from one shield to the next");
+        let id =
+            Field::new("id", 0, Shape { width: 32, is_signed: false }, "differs from one shield to the next");
         let mut registers = vec![
             fixed("STATUS", 0, "read", status),
             fixed("COMMIT", 4, "write", vec![flag("commit", 0, "1 ends the step and presents its results")]),
@@ -79,7 +92,12 @@ fn fields(spec: &Spec, program: &Program, transfer: &Transfer) -> Vec<Field> {
     match transfer.payload {
         Payload::Emitted(id, _) => {
             let signal = &spec.signals[id];
-            vec![Field::new(&format!("{}_out", signal.name), 0, Shape::of(signal.range), "to emit at the commit")]
+            vec![Field::new(
+                &format!("{}_out", signal.name),
+                0,
+                Shape::of(signal.range),
+                "to emit at the commit",
+            )]
         }
         _ => transfer.payload.values().iter().enumerate().map(field).collect(),
     }

@@ -60,33 +60,47 @@ impl Exchange {
             is_decision[value.0] = cut.inside[value.0] && !matches!(program[value].op, Op::Const(_));
         }
         let is_read = |value: Value| is_decision[value.0] || is_sampled(program, value);
-        let predicates: Vec<_> = cut.inputs.iter().copied().filter(|&value| !is_sampled(program, value)).collect();
-        let numbers = program.results.outputs.iter().filter(|output| spec.signals[output.0].kind != Kind::Bool);
-        let needed = program.cone(predicates.iter().copied().chain(numbers.clone().map(|output| output.1)), is_read);
+        let predicates: Vec<_> =
+            cut.inputs.iter().copied().filter(|&value| !is_sampled(program, value)).collect();
+        let numbers =
+            program.results.outputs.iter().filter(|output| spec.signals[output.0].kind != Kind::Bool);
+        let needed =
+            program.cone(predicates.iter().copied().chain(numbers.clone().map(|output| output.1)), is_read);
         let round_of = schedule(program, &cut, &is_decision);
 
-        let mut map = Map { spec, program, namer: Language::Rust.namer("STATUS COMMIT ID"), words: FIXED_WORDS };
+        let mut map =
+            Map { spec, program, namer: Language::Rust.namer("STATUS COMMIT ID"), words: FIXED_WORDS };
         let needed_values = (0..needed.len()).filter(|&index| needed[index]).map(Value);
         let last = needed_values.clone().map(|value| round_of[value.0]).max().unwrap_or(0);
         let rounds = (0..=last).map(|round| {
             let is_now = |value: &Value| round_of[value.0] == round;
-            let (reads, nodes): (Vec<_>, _) = needed_values.clone().filter(is_now).partition(|&value| is_read(value));
+            let (reads, nodes): (Vec<_>, _) =
+                needed_values.clone().filter(is_now).partition(|&value| is_read(value));
             let (ports, decisions) = reads.into_iter().partition(|&value| is_sampled(program, value));
             let mut reads = map.pack("PORT_BITS", ports);
             reads.extend(map.pack(&format!("DECISIONS_{round}"), decisions));
-            let mut writes = map.pack(&format!("PREDICATES_{round}"), predicates.iter().copied().filter(is_now).collect());
+            let mut writes =
+                map.pack(&format!("PREDICATES_{round}"), predicates.iter().copied().filter(is_now).collect());
             for &(id, value) in numbers.clone().filter(|output| is_now(&output.1)) {
                 let signal = &spec.signals[id];
-                writes.push(map.add(&format!("{}_out", signal.name), Type::holding(signal.range), Payload::Emitted(id, value)));
+                writes.push(map.add(
+                    &format!("{}_out", signal.name),
+                    Type::holding(signal.range),
+                    Payload::Emitted(id, value),
+                ));
             }
             Round { reads, nodes, writes }
         });
         let rounds: Vec<Round> = rounds.collect();
 
         let boolean = boolean_shield(spec, program, &cut);
-        let names = rounds.iter().flat_map(|round| round.reads.iter().chain(&round.writes)).map(|transfer| &transfer.name);
+        let names = rounds
+            .iter()
+            .flat_map(|round| round.reads.iter().chain(&round.writes))
+            .map(|transfer| &transfer.name);
         let id = fingerprint([&boolean.text].into_iter().chain(names).flat_map(|text| text.bytes()));
-        let own = needed.iter().enumerate().map(|(index, &needed)| needed && !is_read(Value(index))).collect();
+        let own =
+            needed.iter().enumerate().map(|(index, &needed)| needed && !is_read(Value(index))).collect();
         Self { boolean, id, own, rounds }
     }
 
@@ -142,11 +156,13 @@ impl Map<'_> {
 
     /// The Booleans share registers called `name`; each number gets its own.
     fn pack(&mut self, name: &str, values: Vec<Value>) -> Vec<Transfer> {
-        let (bits, numbers): (Vec<_>, Vec<_>) = values.into_iter().partition(|&value| self.program[value].is_bool);
+        let (bits, numbers): (Vec<_>, Vec<_>) =
+            values.into_iter().partition(|&value| self.program[value].is_bool);
         let mut transfers: Vec<_> =
             bits.chunks(32).map(|word| self.add(name, Type::Int32, Payload::Bits(word.to_vec()))).collect();
         for value in numbers {
-            let (label, of) = (cut::label(self.spec, self.program, value), Type::holding(self.program[value].range));
+            let (label, of) =
+                (cut::label(self.spec, self.program, value), Type::holding(self.program[value].range));
             transfers.push(self.add(&label.name, of, Payload::Number(value)));
         }
         transfers

@@ -61,7 +61,9 @@ impl Expression {
             _ if self.of == to => self.clone(),
             (Some(value), _) => Self::constant(value, to),
             _ if to == Type::Bool => compare(self, ["!=", "=="], &Self::constant(0, self.of)),
-            (_, Language::C) => Self::new(format!("({name}){}", self.within(Binding::Prefix)), to, Binding::Prefix),
+            (_, Language::C) => {
+                Self::new(format!("({name}){}", self.within(Binding::Prefix)), to, Binding::Prefix)
+            }
             _ if self.of < to => Self::call(format!("{name}::from({})", self.text), to),
             _ => Self::new(format!("{} as {name}", self.within(Binding::Prefix)), to, Binding::Loose),
         }
@@ -76,7 +78,8 @@ fn compare(a: &Expression, [sign, opposite]: [&str; 2], b: &Expression) -> Expre
 }
 
 fn junction(a: &Expression, sign: &str, b: &Expression, binding: Binding) -> Expression {
-    let side = |side: &Expression| side.within(if side.binding == binding { binding } else { Binding::Comparison });
+    let side =
+        |side: &Expression| side.within(if side.binding == binding { binding } else { Binding::Comparison });
     Expression::new(format!("{} {sign} {}", side(a), side(b)), Type::Bool, binding)
 }
 
@@ -100,7 +103,8 @@ pub fn apply(op: Op, operands: &[Expression], result: Type, language: Language) 
         Op::Eq(..) | Op::Narrow(_) => [widest; 3],
         _ => [widest.max(Type::Int32); 3],
     };
-    let operands: Vec<_> = operands.iter().zip(types).map(|(operand, to)| operand.cast(to, language)).collect();
+    let operands: Vec<_> =
+        operands.iter().zip(types).map(|(operand, to)| operand.cast(to, language)).collect();
     let value = match (op, operands.as_slice()) {
         (Op::Narrow(_), [a]) => a.clone(),
         (Op::Not(_), [a]) => match &a.opposite {
@@ -116,7 +120,9 @@ pub fn apply(op: Op, operands: &[Expression], result: Type, language: Language) 
         (Op::Sub(..), [a, b]) => arithmetic(a, "-", b, Binding::Sum),
         (Op::Mul(..), [a, b]) => arithmetic(a, "*", b, Binding::Product),
         // Rust's `/` keeps a branch to a panic unless it can see the divisor.
-        (Op::Div(..), [a, b]) if language == Language::Rust && b.constant.is_none() => helper("quotient", a, b),
+        (Op::Div(..), [a, b]) if language == Language::Rust && b.constant.is_none() => {
+            helper("quotient", a, b)
+        }
         (Op::Div(..), [a, b]) => arithmetic(a, "/", b, Binding::Product),
         (Op::Min(..), [a, b]) => helper("min", a, b),
         (Op::Max(..), [a, b]) => helper("max", a, b),

@@ -82,7 +82,8 @@ impl Interface {
         let wanted = spec.signals.iter().map(|signal| signal.name.clone()).collect_vec();
         let names = language.namer(macros).claim_all(&wanted);
         // C has one scope for all constants; Rust has one for types, and one in each type.
-        let mut global = language.namer(if language == Language::Rust { RUST_TYPES } else { "H GRID_ONLY NO_VALUE" });
+        let mut global =
+            language.namer(if language == Language::Rust { RUST_TYPES } else { "H GRID_ONLY NO_VALUE" });
         let causes = causes(spec, language, &mut global);
         let fields = spec.signals.iter().zip(names).enumerate().map(|(id, (signal, name))| Field {
             id,
@@ -118,8 +119,9 @@ impl Interface {
 
     pub fn ports(&self) -> Vec<(Port, String)> {
         let inputs = self.inputs.iter().map(|field| (Port::Input(field.id), field.name.clone()));
-        let outputs = (self.outputs.iter())
-            .flat_map(|field| [Port::Proposed(field.id), Port::Emitted(field.id)].map(|port| (port, field.name.clone())));
+        let outputs = (self.outputs.iter()).flat_map(|field| {
+            [Port::Proposed(field.id), Port::Emitted(field.id)].map(|port| (port, field.name.clone()))
+        });
         let status = [(Port::Corrected, "corrected"), (Port::Fault, "fault"), (Port::Cause, "cause")];
         inputs.chain(outputs).chain(status.map(|(port, name)| (port, name.into()))).collect()
     }
@@ -152,5 +154,8 @@ fn causes(spec: &Spec, language: Language, global: &mut Namer) -> Vec<Constant> 
     let (none, range) = (claim("none"), claim("range"));
     let requirements = spec.requirements.iter().map(|rule| claim(&rule.name));
     let names = [none].into_iter().chain(requirements).chain([range]);
-    names.enumerate().map(|(cause, name)| Constant { name, spelling: spec.cause_name(cause).into() }).collect()
+    names
+        .enumerate()
+        .map(|(cause, name)| Constant { name, spelling: spec.cause_name(cause).into() })
+        .collect()
 }

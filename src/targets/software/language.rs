@@ -88,7 +88,8 @@ impl Language {
             Language::C => |name| is_among(C_WORDS, name) || is_c_macro(name),
         };
         let plain_underscores = self == Language::C;
-        let mut namer = Namer::new(Rules { is_reserved, ignores_case: false, max_length: 120, plain_underscores });
+        let mut namer =
+            Namer::new(Rules { is_reserved, ignores_case: false, max_length: 120, plain_underscores });
         for name in taken.split_whitespace() {
             namer.claim(name);
         }

@@ -56,8 +56,10 @@ impl<'a> Listing<'a> {
     ) -> Self {
         let own = (0..own.len()).filter(|&index| own[index]).map(Value);
         let state = State::new(spec, program, language, own.clone());
-        let registers = state.registers.iter().map(|(&index, held)| (program.registers[index].next, &held.name));
-        let lines = state.lines.iter().map(|(&index, line)| (program.delay_lines[index].input, &line.ring.name));
+        let registers =
+            state.registers.iter().map(|(&index, held)| (program.registers[index].next, &held.name));
+        let lines =
+            state.lines.iter().map(|(&index, line)| (program.delay_lines[index].input, &line.ring.name));
         roots.extend(registers.chain(lines).map(|(value, name)| (value, format!("{name}_next"))));
 
         let mut readers = vec![0; program.nodes.len()];
@@ -162,7 +164,12 @@ impl<'a> Listing<'a> {
                 let answer = self.answer(index);
                 return self.bind(value, Expression::name(format!("{answer}[{coordinate}]"), Type::Int64));
             }
-            op => apply(op, &op.operands().map(|operand| self.expression(operand)).collect_vec(), of, self.language),
+            op => apply(
+                op,
+                &op.operands().map(|operand| self.expression(operand)).collect_vec(),
+                of,
+                self.language,
+            ),
         };
         let is_read_once = self.readers[value.0] == 1 && !self.roots.contains_key(&value);
         // A choice between two literals has no type of its own, and C's `int` may have 16 bits.
@@ -198,7 +205,11 @@ impl<'a> Listing<'a> {
             Language::C => (table.clone(), self.solve_in_c(lp, &table, &answer)),
         };
         self.lines.extend(lines);
-        self.problems.push(Problem { name, comment: comment_text(&lp.label.comment), tables: Tables::new(lp) });
+        self.problems.push(Problem {
+            name,
+            comment: comment_text(&lp.label.comment),
+            tables: Tables::new(lp),
+        });
         self.answers.insert(index, answer.clone());
         answer
     }
@@ -255,7 +266,8 @@ impl<'a> Listing<'a> {
         let mut writes = Vec::new();
         for (&index, line) in &self.state.lines {
             let (ring, cursor) = (self.field(&line.ring.name), self.field(&line.cursor));
-            let (input, last) = (self.text(self.program.delay_lines[index].input, line.ring.of), line.length - 1);
+            let (input, last) =
+                (self.text(self.program.delay_lines[index].input, line.ring.of), line.length - 1);
             writes.push(match (self.language, line.is_packed()) {
                 (Language::Rust, true) => format!("write_bit(&mut {ring}, {cursor}, {input});"),
                 (Language::Rust, false) => format!("write_slot(&mut {ring}, {cursor}, {input});"),
@@ -269,7 +281,8 @@ impl<'a> Listing<'a> {
         }
         let mut written = FxHashSet::default();
         for (index, held) in self.state.registers.clone() {
-            let (field, mut next) = (self.field(&held.name), self.expression(self.program.registers[index].next));
+            let (field, mut next) =
+                (self.field(&held.name), self.expression(self.program.registers[index].next));
             if written.contains(&next.text) {
                 next = self.declare(&format!("{}_next", held.name), &next);
             }

@@ -38,7 +38,8 @@ impl WholeStep {
     /// `taken` lists the names that the code around the body uses.
     pub fn new(shield: &Shield, interface: &Interface, taken: &str) -> Self {
         let (spec, program, results) = (&shield.spec, &shield.program, &shield.program.results);
-        let outputs = results.outputs.iter().map(|&(id, value)| (value, format!("{}_out", spec.signals[id].name)));
+        let outputs =
+            results.outputs.iter().map(|&(id, value)| (value, format!("{}_out", spec.signals[id].name)));
         let status = [(results.corrected, "corrected"), (results.fault, "fault"), (results.cause, "cause")];
         let roots: Vec<_> = outputs.chain(status.map(|(value, name)| (value, name.into()))).collect();
         let own = program.cone(roots.iter().map(|root| root.0), |_| false);
@@ -71,7 +72,8 @@ impl WholeStep {
     pub fn mentions(&self, text: &str) -> bool {
         let mut code = self.computation.iter().chain(&self.update).filter(|line| !line.starts_with("//"));
         code.any(|line| {
-            line.match_indices(text).any(|(at, _)| !line[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_'))
+            line.match_indices(text)
+                .any(|(at, _)| !line[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_'))
         })
     }
 }
