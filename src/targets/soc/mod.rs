@@ -61,10 +61,13 @@ files! {
     Processor: "soc/processor.v",
     Handshake: "soc/handshake.v",
     Bridge: "soc/bridge.v",
-    Firmware: "soc/main.rs",
     Layout: "soc/link.x",
     Script: "soc/build.sh",
 }
+
+#[derive(Template)]
+#[template(path = "soc/main.rs", escape = "none")]
+struct Firmware;
 
 pub fn emit(shield: &Shield) -> Result<Emitted> {
     Ok(design(shield, &shield.program.for_integer_ports()).emitted)
@@ -101,7 +104,7 @@ pub fn design(shield: &Shield, program: &Program) -> Soc {
         (format!("rtl/{stem}_handshake.v"), Handshake { system }.to_string()),
         (format!("rtl/{stem}_bridge.v"), Bridge { system }.to_string()),
         (format!("rtl/{}_shield.v", spec.name), exchange.boolean.text.clone()),
-        ("firmware/main.rs".into(), Firmware { system }.to_string()),
+        ("firmware/main.rs".into(), Firmware.to_string()),
         ("firmware/link.x".into(), Layout { system }.to_string()),
         ("firmware/toolchain.sh".into(), TOOLCHAIN.into()),
         ("registers.json".into(), map.expect("the map holds only strings and integers")),

@@ -4,11 +4,11 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::cosim::{Cycle, execute};
+use crate::program::random::draw;
 use crate::program::{Model, Sample};
 use crate::range::Range;
 use crate::spec::Signal;
 use crate::synthesis::{Shield, Summary};
-use crate::targets::verilog::tests::draw;
 use crate::targets::{Options, Target};
 
 fn random_cycle(signals: &[Signal], rng: &mut Rng) -> Cycle {
