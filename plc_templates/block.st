@@ -1,8 +1,10 @@
 {{ header }}
+{%- for unit in block.units %}
 
-FUNCTION_BLOCK {{ block.name }}
+{{ unit.keyword() }} {{ unit.name }}{% if let Some(result) = unit.result %} : {{ result }}{% endif %}
 {%- include "declarations.st" %}
 
-{{ block.body }}
+{{ unit.body }}
 
-END_FUNCTION_BLOCK
+END_{{ unit.keyword() }}
+{%- endfor %}

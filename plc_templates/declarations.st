@@ -1,4 +1,4 @@
-{%- for (keyword, _, variables) in block.sections() %}
+{%- for (keyword, _, variables) in unit.sections() %}
 {{ keyword }}
 {%- for variable in variables %}
     {{ variable.declaration() }}

@@ -8,8 +8,8 @@
 
 {%- macro declare(variable) %}
             <variable name="{{ variable.name }}">
-{%- if let Some(last) = variable.last %}
-              <type><array><dimension lower="0" upper="{{ last }}"/><baseType><{{ variable.ty }}/></baseType></array></type>
+{%- if !variable.lengths.is_empty() %}
+              <type><array>{% for length in variable.lengths %}<dimension lower="0" upper="{{ length - 1 }}"/>{% endfor %}<baseType><{{ variable.ty }}/></baseType></array></type>
 {%- if !variable.initial.is_empty() %}
               <initialValue><arrayValue>
 {%- for value in variable.initial %}
@@ -43,18 +43,23 @@
   <types>
     <dataTypes/>
     <pous>
-      <pou name="{{ block.name }}" pouType="functionBlock">
+{%- for unit in block.units %}
+      <pou name="{{ unit.name }}" pouType="{% if unit.result.is_some() %}function{% else %}functionBlock{% endif %}">
         <interface>
-{%- for (_, element, variables) in block.sections() %}
+{%- if let Some(result) = unit.result %}
+          <returnType><{{ result }}/></returnType>
+{%- endif %}
+{%- for (_, element, variables) in unit.sections() %}
           <{{ element }}>
 {%- for variable in variables %}{% call declare(variable) %}{% endcall %}{% endfor %}
           </{{ element }}>
 {%- endfor %}
         </interface>
         <body>
-          <ST>{% call text(format!("{}\n\n{}", self.header, self.block.body)) %}{% endcall %}</ST>
+          <ST>{% call text(self::explained(header, unit)) %}{% endcall %}</ST>
         </body>
       </pou>
+{%- endfor %}
       <pou name="{{ block.example.program }}" pouType="program">
         <interface>
           <localVars>

@@ -108,7 +108,8 @@ fn located(program: &Path) -> Option<PathBuf> {
 fn without_siemens_spellings(scl: &str) -> String {
     let is_portable =
         |line: &&str| *line != "BEGIN" && !line.starts_with("{ ") && !line.starts_with("VERSION :");
-    let text = scl.lines().filter(is_portable).collect::<Vec<_>>().join("\n");
+    let lines = scl.lines().filter(is_portable).map(|line| if line == "VAR_TEMP" { "VAR" } else { line });
+    let text = lines.collect::<Vec<_>>().join("\n");
     let next_characters = text.chars().skip(1).chain([' ']);
     let kept = text
         .chars()

@@ -4,10 +4,12 @@ use askama::Template;
 
 use super::expression::Type;
 use super::logic::Logic;
+use super::lp::Solver;
 use super::ports::{self, Entry, Interface};
 use super::state::State;
 use super::text::Code;
-use super::variables::{Locals, Variable};
+use super::unit::Unit;
+use super::variables::Locals;
 use super::{Dialect, reserved, siemens};
 use crate::error::Result;
 use crate::program::{Op, Program};
@@ -19,9 +21,8 @@ pub struct Block {
     pub name: String,
     pub example: ExampleNames,
     pub interface: Interface,
-    /// The state first, then what each scan computes.
-    locals: Vec<Variable>,
-    pub body: String,
+    /// The functions that the block calls, then the block.
+    pub units: Vec<Unit>,
     pub needs_lint: bool,
     pub needs_lreal: bool,
     pub needs_twincat_library: bool,
@@ -70,11 +71,12 @@ impl Block {
         let entry_variables = locals.variables.len();
         let state = State::declare(spec, program, &mut locals);
         locals.variables.rotate_left(entry_variables);
-        let logic = Logic::new(spec, program, &entries, &state, &mut locals);
+        let mut solver = Solver::new(&program.lps, &name, &mut locals);
+        let logic = Logic::new(spec, program, &entries, &state, &mut solver, &mut locals);
         let advance = state.advance(program, &logic, &mut locals);
 
         let needs_lreal = entries.iter().any(|entry| entry.missing.is_some());
-        let mut body = Body {
+        let body = Body {
             reset: &interface.reset.name,
             restart: nested(state.reset(program)),
             entries: entries.iter().map(|entry| &*entry.statements).filter(|text| !text.is_empty()).collect(),
@@ -85,33 +87,26 @@ impl Block {
         }
         .to_string();
 
-        let ports = [interface.input_variables(), interface.output_variables()].concat();
-        let variables = ports.into_iter().chain(&locals.variables);
-        let needs_lint = variables.clone().any(|variable| variable.ty == Type::Lint)
+        let [inputs, outputs] = [interface.input_variables(), interface.output_variables()]
+            .map(|ports| ports.into_iter().cloned().collect());
+        let locals = [locals.variables, solver.variables].concat();
+        let block = Unit { inputs, outputs, locals, ..Unit::new(name.clone(), None, body) };
+        let needs_lint = block.variables().any(|variable| variable.ty == Type::Lint)
             || program.nodes.iter().any(|node| Type::holding(node.is_bool, node.range) == Type::Lint);
+        let mut units = solver.functions;
+        units.push(block);
         if dialect == Dialect::Siemens {
-            body = siemens::respell(&body, &variables.map(|variable| &*variable.name).collect());
+            siemens::respell_all(&mut units);
         }
         Ok(Self {
             name,
             example,
             interface,
-            locals: locals.variables,
-            body,
+            units,
             needs_lint,
             needs_lreal,
             needs_twincat_library: needs_lreal && dialect == Dialect::TwinCat,
         })
-    }
-
-    /// The `VAR` blocks that are not empty: keyword, PLCopen element and variables.
-    pub fn sections(&self) -> Vec<(&'static str, &'static str, Vec<&Variable>)> {
-        let sections = [
-            ("VAR_INPUT", "inputVars", self.interface.input_variables()),
-            ("VAR_OUTPUT", "outputVars", self.interface.output_variables()),
-            ("VAR", "localVars", self.locals.iter().collect()),
-        ];
-        sections.into_iter().filter(|section| !section.2.is_empty()).collect()
     }
 }
 

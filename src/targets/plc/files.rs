@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::block::Block;
 use super::text::Code;
+use super::unit::Unit;
 use super::variables::Variable;
 use crate::spec::{Rational, Spec};
 
@@ -91,6 +92,11 @@ pub fn scl(spec: &Spec, block: &Block) -> Vec<(String, String)> {
 
 fn file(spec: &Spec, ending: &str, template: impl Template) -> (String, String) {
     (format!("{}{ending}", spec.name), format!("{template}\n"))
+}
+
+/// A unit's statements; an importer keeps no text outside them, so the block's begin with the header.
+fn explained(header: &str, unit: &Unit) -> String {
+    if unit.result.is_some() { unit.body.clone() } else { format!("{header}\n\n{}", unit.body) }
 }
 
 fn milliseconds(spec: &Spec) -> Option<f64> {

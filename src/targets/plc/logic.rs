@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::expression::{Expression, Type};
+use super::lp::Solver;
 use super::ports::Entry;
 use super::state::State;
 use super::text::Code;
@@ -32,6 +33,7 @@ impl<'a> Logic<'a> {
         program: &'a Program,
         entries: &[Entry],
         state: &State,
+        solver: &mut Solver,
         locals: &mut Locals,
     ) -> Self {
         let mut logic = Self {
@@ -42,7 +44,7 @@ impl<'a> Logic<'a> {
             current_rule: None,
             code: Code::default(),
         };
-        let mut unnamed = 0;
+        let (mut unnamed, mut solved) = (0, None);
         for (index, (node, is_stored)) in program.nodes.iter().zip(stored_nodes(program)).enumerate() {
             logic.known[index] = match node.op {
                 Op::Const(value) => Some(Expression::constant(node.is_bool, value)),
@@ -51,7 +53,19 @@ impl<'a> Logic<'a> {
                 Op::Missing(id) => entries[id].missing.clone(),
                 Op::Register(index) => Some(state.registers[index].read()),
                 Op::Delayed(index) => Some(state.lines[index].oldest()),
-                Op::Solved(index, coordinate) => Some(logic.read(program.lps[index].start[coordinate])),
+                Op::Solved(index, coordinate) => {
+                    let lp = &program.lps[index];
+                    if solved.replace(index) != Some(index) {
+                        logic.code.blank();
+                        logic.introduce(&lp.label);
+                        logic.write(|logic, code| solver.solve(lp, |value| logic.read(value), locals, code));
+                    }
+                    let wanted = node.label.as_ref().map(|label| label.name.clone());
+                    let wanted = wanted.unwrap_or_else(|| format!("{}_{coordinate}", lp.label.name));
+                    let variable = locals.declare(&wanted, Type::holding(false, node.range), "");
+                    logic.code.line(&variable.assignment(solver.answer(coordinate)));
+                    Some(variable.read())
+                }
                 _ if !is_stored => None,
                 _ => {
                     let wanted = node.label.as_ref().map(|label| label.name.clone()).unwrap_or_else(|| {
@@ -60,7 +74,7 @@ impl<'a> Logic<'a> {
                     });
                     node.label.iter().for_each(|label| logic.introduce(label));
                     let variable = locals.declare(&wanted, Type::holding(node.is_bool, node.range), "");
-                    logic.assign(variable, Value(index));
+                    logic.write(|logic, code| logic.write_assignment(code, variable, Value(index)));
                     Some(variable.read())
                 }
             };
@@ -81,13 +95,14 @@ impl<'a> Logic<'a> {
         self.code.comment(&label.comment);
     }
 
-    /// Writes `variable := value`; a choice becomes an `IF`.
-    fn assign(&mut self, variable: &Variable, value: Value) {
+    /// Lets `fill` read nodes while it adds statements.
+    fn write(&mut self, fill: impl FnOnce(&Self, &mut Code)) {
         let mut code = std::mem::take(&mut self.code);
-        self.write_assignment(&mut code, variable, value);
+        fill(self, &mut code);
         self.code = code;
     }
 
+    /// Writes `variable := value`; a choice becomes an `IF`.
     fn write_assignment(&self, code: &mut Code, variable: &Variable, mut value: Value) {
         let mut keyword = "IF";
         while let (Op::Mux(condition, then, otherwise), None) = (self.program[value].op, &self.known[value.0])

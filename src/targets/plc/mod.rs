@@ -4,11 +4,13 @@ mod block;
 mod expression;
 mod files;
 mod logic;
+mod lp;
 mod ports;
 mod reserved;
 mod siemens;
 mod state;
 mod text;
+mod unit;
 mod variables;
 
 pub use expression::Type;
@@ -46,3 +48,6 @@ pub fn emit(shield: &Shield, target: Target, options: &Options) -> Result<Emitte
     }
     Ok(Emitted { files, top: block.name, ports: block.interface.names(), notes })
 }
+
+#[cfg(test)]
+mod tests;

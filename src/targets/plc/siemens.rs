@@ -2,17 +2,37 @@
 
 use rustc_hash::FxHashSet;
 
-/// Marks each of `variables` with `#`, and names the arguments of `MIN` and `MAX`.
-pub fn respell(statements: &str, variables: &FxHashSet<&str>) -> String {
+use super::text::tokens;
+use super::unit::Unit;
+
+pub fn respell_all(units: &mut [Unit]) {
+    let functions: Vec<String> = units.iter().map(|unit| unit.name.clone()).collect();
+    for unit in units {
+        // Inside a function, its name stands for its result.
+        let variables = unit.variables().map(|variable| &*variable.name).chain([&*unit.name]).collect();
+        unit.body = respell(&unit.body, &variables, &functions);
+        if unit.result.is_some() {
+            unit.locals_keyword = "VAR_TEMP";
+        }
+    }
+}
+
+/// Marks each of `variables` with `#`, quotes `functions`, and names the arguments of `MIN` and `MAX`.
+fn respell(statements: &str, variables: &FxHashSet<&str>, functions: &[String]) -> String {
     let mut respelled = String::new();
     // For each open bracket, whether it holds the arguments of `MIN` or `MAX`.
     let mut brackets = Vec::new();
-    let mut previous = "";
+    let (mut previous, mut end) = ("", 0);
     for token in tokens(statements) {
-        if variables.contains(token) {
-            respelled.push('#');
+        end += token.len();
+        let is_parameter = !brackets.is_empty() && statements[end..].starts_with(" :=");
+        if variables.contains(token) && !is_parameter {
+            respelled.extend(["#", token]);
+        } else if functions.iter().any(|function| function == token) {
+            respelled.extend(["\"", token, "\""]);
+        } else {
+            respelled.push_str(token);
         }
-        respelled.push_str(token);
         match token {
             "(" | "[" => {
                 let is_named = matches!(previous, "MIN" | "MAX");
@@ -28,27 +48,18 @@ pub fn respell(statements: &str, variables: &FxHashSet<&str>) -> String {
     respelled
 }
 
-/// Comments, words and single characters of ASCII text.
-fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let length = match text.starts_with("(*") {
-            true => text.find("*)").map(|end| end + 2),
-            false => text.find(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '#' | '.')),
-        };
-        let token;
-        (token, text) = text.split_at_checked(length.unwrap_or(text.len()).max(1))?;
-        Some(token)
-    })
-}
-
 #[cfg(test)]
 mod tests {
     #[test]
-    fn only_variables_and_arguments_change() {
+    fn only_variables_functions_and_arguments_change() {
         let variables = ["x", "E5"].into_iter().collect();
         assert_eq!(
-            super::respell("(* x *) x := MIN(MAX(E5[x], 1), (x)) * LREAL#1.0E5;", &variables),
-            "(* x *) #x := MIN(IN1 := MAX(IN1 := #E5[#x], IN2 := 1), IN2 := (#x)) * LREAL#1.0E5;"
+            super::respell(
+                "(* x *) x := MIN(MAX(E5[x], 1), f(x := x)) * LREAL#1.0E5;",
+                &variables,
+                &["f".into()]
+            ),
+            "(* x *) #x := MIN(IN1 := MAX(IN1 := #E5[#x], IN2 := 1), IN2 := \"f\"(x := #x)) * LREAL#1.0E5;"
         );
     }
 }

@@ -39,7 +39,7 @@ impl State {
         let lines = program.delay_lines.iter().map(|line| {
             let ty = Type::holding(line.is_bool, line.range);
             let slots = locals.declare(&line.label.name, ty, &comment(&line.label));
-            slots.last = Some(line.length - 1);
+            slots.lengths.push(line.length);
             let slots = slots.clone();
             let position =
                 locals.declare(&format!("{}_at", slots.name), Type::Dint, "its oldest entry").clone();

@@ -40,6 +40,19 @@ pub fn harmless(text: &str) -> String {
     plain
 }
 
+/// Comments, words and single characters of ASCII text.
+pub fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let length = match text.starts_with("(*") {
+            true => text.find("*)").map(|end| end + 2),
+            false => text.find(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '#' | '.')),
+        };
+        let token;
+        (token, text) = text.split_at_checked(length.unwrap_or(text.len()).max(1))?;
+        Some(token)
+    })
+}
+
 /// Lines of ST.
 #[derive(Default)]
 pub struct Code {
@@ -66,6 +79,18 @@ impl Code {
 
     pub fn line(&mut self, text: &str) {
         self.wrap(text, "        ");
+    }
+
+    /// Adds whole statements, indented afresh by their keywords.
+    pub fn statements(&mut self, text: &str) {
+        for line in text.lines().map(str::trim) {
+            self.depth -= usize::from(line.starts_with("END_") || line.starts_with("ELS"));
+            match line {
+                "" => self.blank(),
+                _ => self.lines.push(INDENT.repeat(self.depth) + line),
+            }
+            self.depth += usize::from(line.ends_with(" THEN") || line.ends_with(" DO") || line == "ELSE");
+        }
     }
 
     pub fn comment(&mut self, text: &str) {

@@ -1,5 +1,6 @@
 //! A function block's declarations.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::expression::{Expression, Type};
@@ -10,8 +11,8 @@ use crate::targets::naming::Namer;
 pub struct Variable {
     pub name: String,
     pub ty: Type,
-    /// The last index of an array, which starts at 0.
-    pub last: Option<usize>,
+    /// Of each dimension of an array; indices start at 0.
+    pub lengths: Vec<usize>,
     /// One value, or one an element; empty for the type's default.
     pub initial: Vec<String>,
     /// Fit to stand in a comment.
@@ -20,7 +21,7 @@ pub struct Variable {
 
 impl Variable {
     pub fn new(name: String, ty: Type, comment: &str) -> Self {
-        Self { name, ty, last: None, initial: Vec::new(), comment: harmless(comment) }
+        Self { name, ty, lengths: Vec::new(), initial: Vec::new(), comment: harmless(comment) }
     }
 
     pub fn read(&self) -> Expression {
@@ -33,9 +34,10 @@ impl Variable {
 
     /// As it stands in a `VAR` block.
     pub fn declaration(&self) -> String {
-        let shape = self.last.map(|last| format!("ARRAY[0..{last}] OF ")).unwrap_or_default();
+        let bounds = self.lengths.iter().map(|length| format!("0..{}", length - 1)).join(", ");
+        let shape = if bounds.is_empty() { bounds } else { format!("ARRAY[{bounds}] OF ") };
         let rows: Vec<String> = self.initial.chunks(8).map(|row| row.join(", ")).collect();
-        let initial = match (rows.join(",\n        "), self.last) {
+        let initial = match (rows.join(",\n        "), self.lengths.first()) {
             (values, _) if values.is_empty() => values,
             (values, Some(_)) => format!(" := [{values}]"),
             (value, None) => format!(" := {value}"),

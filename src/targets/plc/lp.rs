@@ -1,0 +1,223 @@
+//! The LP for coupled outputs, which gives the same bits as [`crate::runtime`].
+//!
+//! Its templates call everything `lp_…`; each such name is replaced by one that is free in the block.
+//! The solver is written out for each LP, and they all work in the same variables.
+
+use askama::Template;
+use rustc_hash::FxHashMap;
+
+use super::expression::{Expression, Type};
+use super::text::{Code, tokens};
+use super::unit::Unit;
+use super::variables::{Locals, Variable};
+use crate::program::{Lp, Value};
+use crate::runtime::Tables;
+
+/// Name, inputs, other variables and body. A function calls only those before it.
+const FUNCTIONS: [(&str, &str, &str, &str); 5] = [
+    ("power", "bits", "result rest", include_str!("../../../plc_templates/lp/functions/power.st")),
+    ("length", "value", "result rest", include_str!("../../../plc_templates/lp/functions/length.st")),
+    ("shrink", "value bits", "", include_str!("../../../plc_templates/lp/functions/shrink.st")),
+    (
+        "floor_div",
+        "value divisor",
+        "result",
+        include_str!("../../../plc_templates/lp/functions/floor_div.st"),
+    ),
+    ("root", "value", "result rest i", include_str!("../../../plc_templates/lp/functions/root.st")),
+];
+
+const CONSTANTS: [(&str, i64, &str); 4] = [
+    ("one_step", 1 << 20, "the LP's positions count in 2^-20 of a step"),
+    ("max_factor", 1 << 30, "keeps a sum of products within 64 bits"),
+    ("max_coefficient", 1 << 26, "of a plane"),
+    ("max_span", 1 << 38, "of a plane's left side across the ranges"),
+];
+
+/// What the index of an array counts.
+#[derive(Clone, Copy)]
+enum Per {
+    Output,
+    Row,
+    Plane,
+    /// The root, then each fixed cut.
+    Level,
+}
+
+/// Names, their type and shape, and a comment for the first.
+const VARIABLES: [(&str, Type, &[Per], &str); 20] = [
+    ("answer", Type::Lint, &[Per::Output], "a safe point; the LP replaces it with closer ones"),
+    ("target lo hi weight", Type::Lint, &[Per::Output], "where the outputs should be"),
+    ("active", Type::Bool, &[Per::Row], "the rows that must hold in this step"),
+    ("limit", Type::Lint, &[Per::Row], "their right sides"),
+    ("normal", Type::Lint, &[Per::Plane, Per::Output], "the planes"),
+    ("norm bound room", Type::Lint, &[Per::Plane], ""),
+    ("is_fixed", Type::Bool, &[Per::Plane], ""),
+    ("on", Type::Dint, &[Per::Output], "the planes that meet in the vertex"),
+    ("point seat side slope rounded", Type::Lint, &[Per::Output], ""),
+    ("edge", Type::Lint, &[Per::Output, Per::Output], "each leaves one of them and stays on the others"),
+    ("saved_on", Type::Dint, &[Per::Level, Per::Output], "the root, then the vertex of each branching"),
+    ("saved_point saved_seat saved_side shape", Type::Lint, &[Per::Level, Per::Output], ""),
+    ("saved_edge", Type::Lint, &[Per::Level, Per::Output, Per::Output], ""),
+    ("cut", Type::Dint, &[Per::Level], "the plane that each branching fixes, and its untried values"),
+    ("centre below above parent_cost", Type::Lint, &[Per::Level], ""),
+    ("down_open up_open went_up", Type::Bool, &[Per::Level], ""),
+    (
+        "best_cost root_cost cost ceiling margin least_gain enough_gain",
+        Type::Lint,
+        &[],
+        "in 1/16 step, weighted",
+    ),
+    (
+        "largest_norm new_seat wanted way heading price best_way best_price best_slope furthest \
+         a b sum gap size scale",
+        Type::Lint,
+        &[],
+        "",
+    ),
+    ("stage iteration work pass depth planes plane leaving i j k", Type::Dint, &[], ""),
+    ("is_complete is_narrow holds", Type::Bool, &[], ""),
+];
+
+/// The dimensions of an LP, with at least two of each: matiec skips a `FOR` loop of one pass.
+#[derive(Template)]
+#[template(path = "lp/solve.st", escape = "none")]
+struct Size {
+    outputs: usize,
+    rows: usize,
+    last: usize,
+    first_row: usize,
+    last_plane: usize,
+}
+
+impl Size {
+    fn covering(lps: &[Lp]) -> Self {
+        let outputs = lps.iter().map(|lp| lp.ranges.len()).fold(2, usize::max);
+        let rows = lps.iter().map(|lp| lp.rows.len()).fold(2, usize::max);
+        Self { outputs, rows, last: outputs - 1, first_row: 2 * outputs, last_plane: 2 * outputs + rows - 1 }
+    }
+
+    fn length(&self, per: Per) -> usize {
+        match per {
+            Per::Output => self.outputs,
+            Per::Row => self.rows,
+            Per::Plane => self.last_plane + 1,
+            Per::Level => self.outputs + 1,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Solver {
+    /// From a name in the templates to the one in the block.
+    names: FxHashMap<String, String>,
+    pub variables: Vec<Variable>,
+    pub functions: Vec<Unit>,
+}
+
+impl Solver {
+    /// Declares what solving `lps` takes, which is nothing if there are none.
+    pub fn new(lps: &[Lp], block: &str, locals: &mut Locals) -> Self {
+        let mut solver = Self::default();
+        if lps.is_empty() {
+            return solver;
+        }
+        for (name, value, comment) in CONSTANTS {
+            let constant = solver.variable(name, Type::Lint, comment, locals);
+            solver.variables.push(Variable { initial: vec![value.to_string()], ..constant });
+        }
+        let size = Size::covering(lps);
+        for (names, ty, shape, mut comment) in VARIABLES {
+            for name in names.split_whitespace() {
+                let variable = solver.variable(name, ty, std::mem::take(&mut comment), locals);
+                let lengths = shape.iter().map(|&per| size.length(per)).collect();
+                solver.variables.push(Variable { lengths, ..variable });
+            }
+        }
+        for (short_name, inputs, others, body) in FUNCTIONS {
+            // Functions are global, and a project may hold several shields.
+            let name = locals.namer.claim(&format!("{block}_{short_name}"));
+            solver.names.insert(format!("lp_{short_name}"), name.clone());
+            let [inputs, locals] = [inputs, others].map(|names| {
+                let ty = |name| if name == "i" { Type::Dint } else { Type::Lint };
+                names.split_whitespace().map(|name| solver.variable(name, ty(name), "", locals)).collect()
+            });
+            let body = solver.renamed(body.trim_end());
+            solver.functions.push(Unit { inputs, locals, ..Unit::new(name, Some(Type::Lint), body) });
+        }
+        solver
+    }
+
+    fn variable(&mut self, name: &str, ty: Type, comment: &str, locals: &mut Locals) -> Variable {
+        let name = self.names.entry(format!("lp_{name}")).or_insert_with_key(|key| locals.namer.claim(key));
+        Variable::new(name.clone(), ty, comment)
+    }
+
+    fn renamed(&self, template: &str) -> String {
+        tokens(template).map(|token| self.names.get(token).map_or(token, String::as_str)).collect()
+    }
+
+    fn element(&self, array: &str, index: usize, ty: Type) -> Variable {
+        Variable::new(format!("{}[{index}]", self.names[array]), ty, "")
+    }
+
+    /// A coordinate of the answer to the LP that was solved last.
+    pub fn answer(&self, coordinate: usize) -> Expression {
+        self.element("lp_answer", coordinate, Type::Lint).read()
+    }
+
+    /// Writes the statements that solve `lp`.
+    pub fn solve(
+        &mut self,
+        lp: &Lp,
+        read: impl Fn(Value) -> Expression,
+        locals: &mut Locals,
+        code: &mut Code,
+    ) {
+        let size = Size::covering(std::slice::from_ref(lp));
+        self.declare_tables(lp, &size, locals);
+        let (active, limits): (Vec<_>, Vec<_>) = lp.rows.iter().map(|row| (row.active, row.bound)).unzip();
+        let fill = |code: &mut Code, array, ty, values: &[Value], length| {
+            for index in 0..length {
+                let value = values.get(index).map_or(Expression::constant(ty == Type::Bool, 0), |&v| read(v));
+                code.line(&self.element(array, index, ty).assignment(value));
+            }
+        };
+        fill(code, "lp_answer", Type::Lint, &lp.start, size.outputs);
+        code.line(&format!("IF {} THEN", read(lp.enable)));
+        code.indented(|code| {
+            fill(code, "lp_target", Type::Lint, &lp.targets, size.outputs);
+            fill(code, "lp_active", Type::Bool, &active, size.rows);
+            fill(code, "lp_limit", Type::Lint, &limits, size.rows);
+            code.blank();
+            code.comment(
+                "---- The LP solver, the same in every shield. It moves the safe point closer to the target \
+                 by the dual simplex method and branch and bound, and keeps a point only after an exact \
+                 check against every active row. Every loop has a fixed bound. ----",
+            );
+            code.statements(&self.renamed(&size.to_string()));
+            code.comment("---- End of the LP solver ----");
+        });
+        code.line("END_IF;");
+    }
+
+    /// An output that only pads the LP stays at 0.
+    fn declare_tables(&mut self, lp: &Lp, size: &Size, locals: &mut Locals) {
+        let tables = Tables::new(lp);
+        let padded = |values: &[i32], filler| -> Vec<String> {
+            (0..size.outputs).map(|index| values.get(index).unwrap_or(&filler).to_string()).collect()
+        };
+        let rows = (0..size.rows).flat_map(|row| padded(tables.rows.get(row).map_or(&[], Vec::as_slice), 0));
+        for (table, initial, comment) in [
+            ("lo", padded(&tables.lo, 0), "each coupled output's least value, in steps"),
+            ("hi", padded(&tables.hi, 0), "and its greatest"),
+            ("weight", padded(&tables.weights, 1), "the cost of moving it by one step"),
+            ("rows", rows.collect(), "the coefficients of one row after another"),
+        ] {
+            let name = locals.namer.claim(&format!("{}_{table}", lp.label.name));
+            self.names.insert(format!("lp_table_{table}"), name.clone());
+            let variable = Variable::new(name, Type::Lint, comment);
+            self.variables.push(Variable { lengths: vec![initial.len()], initial, ..variable });
+        }
+    }
+}
