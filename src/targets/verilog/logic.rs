@@ -5,6 +5,7 @@
 //! of their reader where that is narrower than their own.
 
 use super::functions::Functions;
+use super::reciprocal::Reciprocal;
 use super::syntax::{Binding, Expression, Shape};
 use crate::program::{Op, Program, Value};
 use crate::targets::naming::Namer;
@@ -90,11 +91,10 @@ impl<'a> Logic<'a> {
 
     fn define(&mut self, value: Value) {
         let node = &self.program[value];
-        let shape = match node.op {
-            Op::Div(a, b) => self.common_shape(a, b),
-            _ => Shape::of(node.range),
+        let (shape, text) = match node.op {
+            Op::Div(a, b) => self.quotient(a, b),
+            _ => (Shape::of(node.range), self.computed(value, Shape::of(node.range)).text),
         };
-        let text = self.computed(value, shape).text;
         let name = match &node.label {
             Some(label) => self.namer.claim(&label.name),
             None => {
@@ -105,6 +105,21 @@ impl<'a> Logic<'a> {
         self.provide(value, &name, shape);
         self.sizes[value.0] = 0;
         self.assignments.push(Assignment { value, name, shape: Some(shape), text });
+    }
+
+    /// A quotient is not exact in fewer bits than its operands have, so it chooses its own shape.
+    fn quotient(&mut self, a: Value, b: Value) -> (Shape, String) {
+        let width = self.program[a].range.width();
+        let by_constant =
+            self.constant(b).and_then(|divisor| Some((divisor, Reciprocal::new(width, divisor as u64)?)));
+        let Some((divisor, Reciprocal { before, factor, after, width })) = by_constant else {
+            let shape = self.common_shape(a, b);
+            return (shape, self.at(a, shape).infix("/", Binding::Product, &self.at(b, shape)).text);
+        };
+        let shape = Shape { width, is_signed: false };
+        let dividend = self.at(a, shape).within(Binding::Atom);
+        let halved = if before == 0 { dividend } else { format!("({dividend} >> {before})") };
+        (shape, format!("({halved} * {width}'d{factor}) >> {after} /* exactly the quotient by {divisor} */"))
     }
 
     /// The bits that nothing reads, as they would be written in an expression.
@@ -171,11 +186,10 @@ impl<'a> Logic<'a> {
             Op::Add(a, b) => self.at(a, shape).infix("+", Binding::Sum, &self.at(b, shape)),
             Op::Sub(a, b) => self.at(a, shape).infix("-", Binding::Sum, &self.at(b, shape)),
             Op::Mul(a, b) => self.at(a, shape).infix("*", Binding::Product, &self.at(b, shape)),
-            Op::Div(a, b) => self.at(a, shape).infix("/", Binding::Product, &self.at(b, shape)),
             Op::Min(a, b) => self.at_most(a, b, true).choice(&self.at(a, shape), &self.at(b, shape)),
             Op::Max(a, b) => self.at_most(a, b, true).choice(&self.at(b, shape), &self.at(a, shape)),
             Op::Narrow(a) => self.at(a, shape),
-            op => unreachable!("{op:?} is a port, a register or a literal"),
+            op => unreachable!("{op:?} has a net, or is a literal"),
         }
     }
 

@@ -5,6 +5,7 @@ mod keywords;
 mod logic;
 mod module;
 mod ports;
+mod reciprocal;
 mod syntax;
 #[cfg(test)]
 mod tests;
