@@ -2,7 +2,9 @@
 //!
 //! `cargo bench --bench report -- NAME…` runs only the sections so named.
 
+mod area;
 mod horizon;
+mod ice40;
 mod measure;
 mod paper;
 mod rivals;
@@ -24,6 +26,7 @@ const SECTIONS: &[Section] = &[
     Section { name: "nesting", title: "Nested windows", measure: horizon::nesting },
     Section { name: "scale", title: "Many requirements", measure: scale::section },
     Section { name: "rivals", title: "Beside Spot and Acacia", measure: rivals::section },
+    Section { name: "area", title: "Area and clock", measure: area::section },
     Section { name: "throughput", title: "Trace throughput", measure: throughput::section },
 ];
 
