@@ -38,6 +38,7 @@ mod library;
 mod monitor;
 mod ports;
 mod program;
+mod prove;
 mod range;
 mod report;
 mod runtime;

@@ -6,6 +6,7 @@ mod console;
 mod init;
 mod load;
 mod monitor;
+mod prove;
 mod run;
 mod verify;
 

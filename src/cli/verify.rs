@@ -6,6 +6,7 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::load::{EmitArgs, SpecArgs};
+use super::prove::ProofArgs;
 use super::{Answer, console};
 use crate::error::{Diagnostic, Result};
 use crate::targets::Target;
@@ -31,11 +32,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     junit: Option<PathBuf>,
     #[command(flatten)]
+    proof: ProofArgs,
+    #[command(flatten)]
     emit: EmitArgs,
 }
 
 pub fn run(args: &Args) -> Result<Answer> {
-    if args.steps == Some(0) {
+    if args.steps == Some(0) && !args.proof.prove {
         return Err(Diagnostic::error("verify::no_steps", "`--steps 0` would test nothing"));
     }
     if args.verilog.is_some() && args.target.iter().any(|&target| target != Target::Verilog) {
@@ -50,7 +53,7 @@ pub fn run(args: &Args) -> Result<Answer> {
     }
 
     let mut reports = Vec::new();
-    for target in targets {
+    for &target in targets.iter().filter(|_| args.steps != Some(0)) {
         let steps = args.steps.unwrap_or(verify::default_steps(target));
         let request = Request {
             target,
@@ -65,13 +68,16 @@ pub fn run(args: &Args) -> Result<Answer> {
         }
         reports.push(report);
     }
-    let passed = reports.iter().all(|report| report.passed);
+    let proofs = args.proof.run(&shield, &targets, verilog.as_deref(), args.spec.json)?;
+    let passed = reports.iter().all(|report| report.passed) && proofs.iter().all(|proof| proof.passed);
     if let Some(path) = &args.junit {
-        let suites = reports.iter().map(|report| report.suite(&shield.spec)).collect_vec();
+        let mut suites = reports.iter().map(|report| report.suite(&shield.spec)).collect_vec();
+        suites.extend(proofs.iter().map(|proof| proof.suite(&shield.spec)));
         crate::files::write(path, format!("{}\n", junit::Document { suites: &suites }).as_bytes())?;
     }
     if args.spec.json {
-        console::print_json(&json!({ "name": shield.spec.name, "passed": passed, "targets": reports }));
+        let name = &shield.spec.name;
+        console::print_json(&json!({ "name": name, "passed": passed, "targets": reports, "proofs": proofs }));
     }
     Ok(passed.into())
 }

@@ -1,0 +1,86 @@
+//! The assertion file and the shield's file as one circuit, with its ports and registers by name.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::aiger::Symbols;
+use super::circuit::{Circuit, Lit, Node};
+use super::harness::Harness;
+use super::yosys;
+use crate::error::Result;
+
+#[derive(Clone)]
+pub struct Design {
+    pub circuit: Circuit,
+    symbols: Symbols,
+    /// Latches of the file, each with the reference's latch of the same meaning and start.
+    twins: Vec<(Lit, Lit)>,
+    /// The name of the file's register that each of them is a bit of.
+    twin_names: Vec<String>,
+}
+
+impl Design {
+    pub fn new(harness: &Harness, file: &[u8]) -> Result<Self> {
+        let (mut circuit, symbols) = yosys::gates(&[harness.text.as_bytes(), file], &harness.top)?;
+        let renamed: FxHashMap<&str, &str> =
+            harness.twins.iter().map(|(a, b)| (a.as_str(), b.as_str())).collect();
+        let mut pairs = Vec::new();
+        for (symbol, &own) in &symbols {
+            let (name, bit) = symbol.split_at(symbol.find('[').unwrap_or(symbol.len()));
+            let Some((instance @ ("file" | "around"), register)) = name.split_once('.') else { continue };
+            let twin =
+                renamed.get(name).map_or_else(|| format!("reference.{register}"), |&twin| twin.to_owned());
+            if let Some(&twin) = symbols.get(&format!("{twin}{bit}")) {
+                pairs.push((renamed.contains_key(name), own, twin, instance, register));
+            }
+        }
+        // A wire that merely repeats a register is a worse guide than the register's own name.
+        pairs.sort_by_key(|pair| !pair.0);
+        let (mut twins, mut twin_names) = (Vec::new(), Vec::new());
+        let one_to_one = pairs.into_iter().unique_by(|pair| pair.1).unique_by(|pair| (pair.2, pair.3));
+        for (_, own, twin, _, register) in one_to_one {
+            let (Node::Latch { first, next }, Node::Latch { first: wanted, .. }) =
+                (circuit.nodes[own.node()], circuit.nodes[twin.node()])
+            else {
+                continue;
+            };
+            // What reset leaves alone is arbitrary in both, so the reference may power up as the file does.
+            let is_free = |first: Lit| first.node() != Lit::FALSE.node();
+            if first == wanted || is_free(first) && is_free(wanted) {
+                circuit.nodes[own.node()] = Node::Latch { first: wanted, next };
+                twins.push((own, twin));
+                twin_names.push(register.to_owned());
+            }
+        }
+        Ok(Self { circuit, symbols, twins, twin_names })
+    }
+
+    /// A one-bit port of the top module.
+    pub fn bit(&self, name: &str) -> Lit {
+        self.symbols[name]
+    }
+
+    /// A port or a register, least significant bit first; `None` if nothing reads one of its bits.
+    pub fn word(&self, name: &str, width: u32) -> Option<Vec<Lit>> {
+        let bit = |place: u32| self.symbols.get(&format!("{name}[{place}]"));
+        (0..width)
+            .map(|place| bit(place).or(self.symbols.get(name).filter(|_| width == 1)).copied())
+            .collect()
+    }
+
+    /// The design with one latch for each pair of twins, and for each pair a bit that says that both
+    /// would take the same next value. While all of those are true, the two designs behave alike.
+    pub fn merged(&self) -> (Design, Vec<(Lit, &str)>) {
+        let mut circuit = self.circuit.clone();
+        let copies = circuit.substitute(self.twins.iter().copied());
+        let mut nexts = FxHashMap::default();
+        for (latch, first, next) in circuit.latches() {
+            nexts.insert(latch, next.within(&copies));
+            circuit.nodes[latch.node()] = Node::Latch { first, next: nexts[&latch] };
+        }
+        let agree = self.twins.iter().map(|(own, twin)| circuit.same(nexts[own], nexts[twin]));
+        let agreements = agree.zip(self.twin_names.iter().map(String::as_str)).collect();
+        let symbols = self.symbols.iter().map(|(name, lit)| (name.clone(), lit.within(&copies))).collect();
+        (Design { circuit, symbols, twins: Vec::new(), twin_names: Vec::new() }, agreements)
+    }
+}
