@@ -9,6 +9,7 @@ mod measure;
 mod paper;
 mod rivals;
 mod scale;
+mod soft_core;
 mod table;
 mod throughput;
 
@@ -28,6 +29,7 @@ const SECTIONS: &[Section] = &[
     Section { name: "rivals", title: "Beside Spot and Acacia", measure: rivals::section },
     Section { name: "area", title: "Area and clock", measure: area::section },
     Section { name: "throughput", title: "Trace throughput", measure: throughput::section },
+    Section { name: "soc", title: "Cycles on the soft core", measure: soft_core::section },
 ];
 
 fn main() -> ExitCode {

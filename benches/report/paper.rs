@@ -9,15 +9,18 @@ use crate::table::{Table, milliseconds, rounded};
 
 /// A row of `examples/paper_suites.tsv`.
 #[derive(Deserialize)]
-struct Suite {
-    suite: String,
-    spec: String,
-    only: String,
+pub struct Suite {
+    pub suite: String,
+    pub spec: String,
+    pub only: String,
     paper_synthesis_s: f64,
     paper_states: u32,
+    pub paper_boolean_us: f64,
+    pub paper_prediction_us: f64,
+    pub paper_lp_us: f64,
 }
 
-fn suites() -> Vec<Suite> {
+pub fn suites() -> Vec<Suite> {
     let reader = csv::ReaderBuilder::new().delimiter(b'\t').from_path(project("examples/paper_suites.tsv"));
     reader.unwrap().deserialize().map(Result::unwrap).collect()
 }
