@@ -27,6 +27,7 @@
 #![warn(missing_docs)]
 
 mod abstraction;
+mod budget;
 mod bundle;
 mod checker;
 mod cli;
@@ -35,7 +36,9 @@ mod error;
 mod files;
 mod game;
 mod library;
+mod lower;
 mod monitor;
+mod partition;
 mod ports;
 mod program;
 mod prove;

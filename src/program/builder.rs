@@ -50,6 +50,10 @@ impl Builder {
         value
     }
 
+    pub fn is_labelled(&self, value: Value) -> bool {
+        self.nodes[value.0].label.is_some()
+    }
+
     /// Adds a node as it stands, or finds its twin.
     pub fn node(&mut self, op: Op, is_bool: bool, range: Range) -> Value {
         let op = if range.lo == range.hi { Op::Const(range.lo) } else { op };

@@ -171,6 +171,14 @@ impl Lp {
     }
 }
 
+impl RuleId {
+    /// Its place among the assumptions, or among the requirements.
+    pub fn index(self) -> usize {
+        let (Self::Assumption(index) | Self::Requirement(index)) = self;
+        index
+    }
+}
+
 impl Label {
     pub fn new(name: impl Into<String>, comment: impl Into<String>) -> Self {
         Self { name: name.into(), comment: comment.into(), rule: None }

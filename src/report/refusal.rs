@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::{count, json_value, seconds, table};
 use crate::error::Diagnostic;
-use crate::spec::{Formula, FormulaKind, SignalId, Spec, Term, TermKind};
+use crate::spec::Spec;
 use crate::synthesis::{ForcingTrace, Reason, Refusal};
 
 /// A longer forcing trace is shown by its start and its end.
@@ -93,13 +93,13 @@ fn timed_rows(forcing: &ForcingTrace) -> impl Iterator<Item = (u64, u64, &[i64])
 }
 
 fn forcing_table(spec: &Spec, refusal: &Refusal, forcing: &ForcingTrace) -> String {
-    let mut read = SignalsRead::default();
-    refusal.conflict.iter().for_each(|&index| read.formula(&spec.requirements[index].formula));
-    let inputs = spec.inputs().filter(|(id, _)| read.signals.contains(id)).collect_vec();
+    let read: FxHashSet<_> =
+        refusal.conflict.iter().flat_map(|&index| spec.requirements[index].formula.signals()).collect();
+    let inputs = spec.inputs().filter(|(id, _)| read.contains(id)).collect_vec();
     if inputs.is_empty() {
         return "the conflict arises whatever the inputs are\n".into();
     }
-    let replies = spec.outputs().filter(|(id, _)| forcing.is_reactive && read.signals.contains(id));
+    let replies = spec.outputs().filter(|(id, _)| forcing.is_reactive && read.contains(id));
     let shown = inputs.into_iter().chain(replies).collect_vec();
 
     let mut titles = vec!["step".to_owned()];
@@ -157,39 +157,4 @@ pub fn json(spec: &Spec, refusal: &Refusal) -> Value {
         "cure": refusal.cure,
         "least_recovery_steps": least,
     })
-}
-
-/// Collects the signals that formulas read, visiting what they share once.
-#[derive(Default)]
-struct SignalsRead {
-    signals: FxHashSet<SignalId>,
-    visited: FxHashSet<usize>,
-}
-
-impl SignalsRead {
-    fn formula(&mut self, formula: &Formula) {
-        if !self.visited.insert(formula.id()) {
-            return;
-        }
-        match &*formula.kind {
-            FormulaKind::Signal(id) => self.signals.extend([id]),
-            FormulaKind::Compare(a, _, b) => [a, b].into_iter().for_each(|term| self.term(term)),
-            other => other.operands().into_iter().for_each(|operand| self.formula(operand)),
-        }
-    }
-
-    fn term(&mut self, term: &Term) {
-        use TermKind::*;
-        if !self.visited.insert(Term::as_ptr(term) as usize) {
-            return;
-        }
-        match &**term {
-            Const(_) => {}
-            Signal { signal, .. } => self.signals.extend([signal]),
-            Abs(a) => self.term(a),
-            Add(a, b) | Sub(a, b) | Mul(a, b) | Div(a, b) | Min(a, b) | Max(a, b) => {
-                [a, b].into_iter().for_each(|part| self.term(part));
-            }
-        }
-    }
 }

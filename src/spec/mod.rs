@@ -10,6 +10,7 @@ mod grid;
 mod lexer;
 pub mod limits;
 mod parser;
+mod reads;
 mod select;
 mod suggest;
 mod syntax;

@@ -1,13 +1,82 @@
 //! From a checked spec to a shield, or to the reason why there is none.
+//!
+//! `groups` splits the spec into games, `solved` solves one, and `build` adds it to the program.
+//! For a game that is lost, `conflict` and `cure` explain why.
 
+mod build;
+mod conflict;
+mod cure;
+mod groups;
+mod monitored;
+mod promises;
+mod solved;
+mod summary;
+mod vacuity;
 mod verdict;
+mod workshop;
+
+use std::collections::BTreeSet;
 
 pub use verdict::*;
 
+use self::workshop::Workshop;
 use crate::error::{Diagnostic, Result};
+use crate::game::Doubt;
+use crate::lower::Assembly;
 use crate::spec::Spec;
+use crate::{budget, stack};
 
 /// Solves the spec's safety game.
-pub fn synthesise(spec: &Spec, _settings: &Settings) -> Result<Verdict> {
-    Err(Diagnostic::error("synthesis::pending", format!("cannot synthesise {} yet", spec.name)))
+pub fn synthesise(spec: &Spec, settings: &Settings) -> Result<Verdict> {
+    if let Some(recovery) = spec.recovery {
+        let error = Diagnostic::error("synthesis::recovery", "`recover within` is not supported");
+        return Err(error.at(&spec.source, recovery.span, "remove this"));
+    }
+    stack::with_large(|| {
+        budget::start(settings.time_limit, settings.progress);
+        shield(&Workshop::new(spec, settings))
+    })
+}
+
+fn shield(workshop: &Workshop) -> Result<Verdict> {
+    let spec = workshop.spec;
+    workshop.grouper.clusters.iter().try_for_each(|cluster| promises::check(workshop, cluster))?;
+    let mut assembly = Assembly::new(spec);
+    let (mut parts, mut summaries, mut lost, mut reported) =
+        (Vec::new(), Vec::new(), Vec::new(), BTreeSet::new());
+    for group in workshop.grouper.everything() {
+        let mut play = || {
+            solved::solve(workshop, &group, |mut solved| {
+                if solved.solution.is_lost {
+                    return Err(conflict::reason(&solved));
+                }
+                let part = build::build(&mut assembly, &mut solved, &group, &reported);
+                let part =
+                    part.ok_or_else(|| Reason::NotProved(vec![solved::describe(Doubt::Rounding).into()]))?;
+                Ok((part, Summary::of(&mut solved, &group)))
+            })
+        };
+        match workshop.run(&group, &mut play) {
+            Ok(Ok((part, summary))) => {
+                parts.push(part);
+                summaries.push(summary);
+                reported.extend(group.assumptions);
+            }
+            Ok(Err(reason)) => lost.push((group, reason)),
+            Err(limit) if lost.is_empty() => return Err(limit),
+            Err(_) => break,
+        }
+    }
+    if !lost.is_empty() {
+        return Ok(Verdict::Refused(conflict::refusal(workshop, &lost)));
+    }
+    let probed = assembly.finish(&parts).ok_or_else(|| {
+        Diagnostic::error(
+            "synthesis::limit",
+            format!("a shield for {} needs numbers wider than 62 bits", spec.name),
+        )
+        .with_help("use coarser steps, narrower ranges or a shorter `history`")
+    })?;
+    let (program, summary) = (probed.without_probes(), Summary::joined(summaries));
+    Ok(Verdict::Realisable(Box::new(Shield { spec: spec.clone(), program, probed, summary })))
 }

@@ -273,7 +273,8 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 /// Saturates far beyond what the digits of one row could make up for.
 fn scan_exponent(text: &[u8]) -> Option<i32> {
     let (negative, digits) = split_sign(text);
-    let append = |value: i32, digit: &u8| Some((value * 10 + char::from(*digit).to_digit(10)? as i32).min(1 << 27));
+    let append =
+        |value: i32, digit: &u8| Some((value * 10 + char::from(*digit).to_digit(10)? as i32).min(1 << 27));
     let value = digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())?;
     Some(if negative { -value } else { value })
 }

@@ -1,0 +1,167 @@
+//! Finds the states from which a bad step can be forced.
+//!
+//! The set grows backwards a step at a time. A deadline of a million steps would take a million
+//! rounds, so the solver also *leaps*: it finds the states from which the play can be kept inside
+//! a set while one timer runs on. No timer runs on for ever within its bound, so those lose too.
+
+use itertools::Itertools;
+
+use super::arena::{Arena, Memory};
+use super::bdd::Bdd;
+use super::region::{Region, Regions};
+use super::zone::{self, Bound};
+use crate::budget;
+
+/// A leap that has not settled after this many rounds is given up.
+const LEAP_ROUNDS: usize = 24;
+/// From this round of a leap on, every new region is taken for a moving one.
+const PATIENT_ROUNDS: usize = 8;
+/// Leaps may cost this many times what plain rounds do.
+const LEAP_SHARE: u64 = 8;
+
+/// Who wants the bad step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Players {
+    /// The environment; the shield sees its move and then replies.
+    Environment,
+    Both,
+    Neither,
+}
+
+#[derive(Clone, Copy)]
+pub struct Game {
+    pub players: Players,
+    /// The moves that the environment has.
+    pub legal: Bdd,
+    pub bad: Bdd,
+    /// Steps that end the play in the shield's favour.
+    pub truce: Bdd,
+}
+
+/// States that lose, and the inputs that take them to a bad step, an earlier layer or a later age.
+pub(super) struct Layer {
+    pub states: Bdd,
+    pub forcing: Bdd,
+}
+
+pub struct Solution {
+    /// All losing states, unless `is_lost`.
+    pub losing: Regions,
+    /// The initial state loses.
+    pub is_lost: bool,
+    pub(super) layers: Vec<Layer>,
+}
+
+impl Game {
+    pub fn new(players: Players, legal: Bdd, bad: Bdd) -> Self {
+        Self { players, legal, bad, truce: Bdd::FALSE }
+    }
+
+    pub fn solve(&self, arena: &mut Arena) -> Solution {
+        let mut solution = Solution { losing: Regions::default(), is_lost: false, layers: Vec::new() };
+        let initial = arena.initial_state();
+        let (mut stepping, mut leaping) = (0, 0);
+        let mut earlier = Vec::new();
+        while !solution.is_lost {
+            let before = budget::spent();
+            let doomed = arena.leads_to(solution.losing.states());
+            let layer = self.layer(arena, doomed);
+            let added = solution.add(arena, layer);
+            if added.is_empty() {
+                solution.losing.prune(arena);
+                break;
+            }
+            stepping += budget::spent() - before;
+            for timer in advancing_timers(&added, &earlier) {
+                let before = budget::spent();
+                if leaping > LEAP_SHARE * stepping || arena.contains(solution.losing.states(), &initial) {
+                    break;
+                }
+                if let Some(layer) = self.leap(arena, &solution.losing, timer)
+                    && !solution.add(arena, layer).is_empty()
+                {
+                    solution.losing.prune(arena);
+                }
+                leaping += budget::spent() - before;
+            }
+            earlier = earlier.into_iter().rev().take(4 * added.len() + 8).rev().chain(added).collect();
+            solution.is_lost = arena.contains(solution.losing.states(), &initial);
+        }
+        solution
+    }
+
+    /// The states from which the next step can be made bad or `doomed`.
+    fn layer(&self, arena: &mut Arena, doomed: Bdd) -> Layer {
+        let lost = (self.bad | doomed).and_not(self.truce);
+        let forcing = match self.players {
+            Players::Environment => self.legal.and_not(arena.exists_outputs(!lost)),
+            Players::Both => arena.might_exist_outputs(self.legal & lost),
+            Players::Neither => arena.might_exist_outputs(self.legal.and_not(lost)),
+        };
+        Layer { states: arena.exists_inputs(forcing).is(self.players != Players::Neither), forcing }
+    }
+
+    /// Starts from all states in which `timer` runs, and takes out those that *escape* until none
+    /// does. Taking out too many is safe, so escapes that creep back in time are taken out at once.
+    fn leap(&self, arena: &mut Arena, losing: &Regions, timer: usize) -> Option<Layer> {
+        let lost = losing.states();
+        let doomed = arena.leads_to(lost);
+        let runs_on = !arena.update(Memory::Timer(timer));
+        let running = arena.bound(Bound::within(timer, arena.net.timers[timer].longest));
+        let (mut escapes, mut earlier) = (Regions::default(), Vec::new());
+        for round in 0..LEAP_ROUNDS {
+            let trapped = running.and_not(escapes.states());
+            let stays = runs_on & arena.leads_to(trapped);
+            let layer = self.layer(arena, doomed | stays);
+            let added = escapes.absorb(arena, trapped.and_not(layer.states | lost));
+            if added.is_empty() {
+                return Some(Layer { states: trapped, forcing: layer.forcing });
+            }
+            for region in &added {
+                if round >= PATIENT_ROUNDS
+                    || !advancing_timers(std::slice::from_ref(region), &earlier).is_empty()
+                {
+                    let waiting = waits_for(arena, region, losing);
+                    escapes.absorb(arena, waiting.and_not(lost));
+                }
+            }
+            earlier.extend(added);
+        }
+        None
+    }
+}
+
+impl Solution {
+    fn add(&mut self, arena: &mut Arena, layer: Layer) -> Vec<Region> {
+        let added = self.losing.absorb(arena, layer.states);
+        self.layers.push(layer);
+        added
+    }
+}
+
+/// The timers whose least age in one of `regions` is just short of that in an earlier, like region.
+fn advancing_timers(regions: &[Region], earlier: &[Region]) -> Vec<usize> {
+    let alike =
+        itertools::iproduct!(regions, earlier).filter(|(new, old)| new.discrete & old.discrete != Bdd::FALSE);
+    let timers = alike.flat_map(|(new, old)| {
+        let timers = new.bounds.iter().flat_map(|bound| bound.timers());
+        timers.filter(|&timer| (1..=2).contains(&(old.zone.least_age(timer) - new.zone.least_age(timer))))
+    });
+    timers.unique().collect()
+}
+
+/// The states from which waiting reaches `goal` before it meets one of `obstacles`.
+fn waits_for(arena: &mut Arena, goal: &Region, obstacles: &Regions) -> Bdd {
+    let mut states = goal.discrete & arena.all_bounds(&zone::before(&goal.bounds));
+    for obstacle in obstacles.0.iter().filter(|obstacle| obstacle.discrete & goal.discrete != Bdd::FALSE) {
+        let ahead = zone::before(&obstacle.bounds);
+        let goal_first = [&goal.bounds[..], &ahead].concat();
+        let is_first = if zone::Zone::of(&goal_first).is_some() {
+            arena.all_bounds(&zone::before(&goal_first))
+        } else {
+            Bdd::FALSE
+        };
+        states &= (obstacle.discrete & arena.all_bounds(&ahead)).implies(is_first);
+    }
+    states
+}

@@ -1,0 +1,145 @@
+//! Single states and steps, for playing a game out.
+
+use super::arena::{Arena, Atom, Memory};
+use super::bdd::{Bdd, Var};
+use crate::abstraction::{Point, Quantity, Realisation, resting_value};
+use crate::spec::SignalId;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct State {
+    pub flags: Vec<bool>,
+    /// At most 1 beyond each timer's longest bound.
+    pub ages: Vec<i64>,
+    /// Beside [`Arena::past`].
+    pub past: Vec<i64>,
+}
+
+/// The present values of some signals.
+pub type Values = std::collections::BTreeMap<SignalId, i64>;
+
+impl Arena<'_> {
+    pub fn initial_state(&self) -> State {
+        let ages = self
+            .net
+            .timers
+            .iter()
+            .map(|timer| if timer.starts_running { 1 } else { timer.longest as i64 + 1 });
+        let past = self.past.iter().map(|past| resting_value(&self.net.spec().signals[past.0]));
+        State { flags: vec![false; self.net.flags.len()], ages: ages.collect(), past: past.collect() }
+    }
+
+    fn point(&mut self, state: &State, values: &Values) -> Point {
+        let mut point: Point = self.past.iter().map(|past| past.2).zip(state.past.iter().copied()).collect();
+        point.extend(values.iter().map(|(&signal, &value)| {
+            (self.net.predicates.quantity(Quantity::Signal { signal, back: 0 }), value)
+        }));
+        point
+    }
+
+    fn value(&self, var: Var, state: &State, values: &Values, point: &Point) -> Option<bool> {
+        let predicates = &self.net.predicates;
+        match self.atom(var) {
+            Atom::Flag(flag) => Some(state.flags[flag]),
+            Atom::Bound(bound) => Some(bound.holds(|timer| state.ages[timer])),
+            Atom::Signal(signal) => values.get(&signal).map(|&value| value != 0),
+            Atom::Predicate(id) => predicates
+                .reads(id)
+                .iter()
+                .all(|read| point.contains_key(&read.0))
+                .then(|| predicates.holds(id, point)),
+            _ => None,
+        }
+    }
+
+    /// What is left of `bdd` in this state, with these values.
+    pub fn given(&mut self, bdd: Bdd, state: &State, values: &Values) -> Bdd {
+        let point = self.point(state, values);
+        bdd.assign(|var| self.value(var, state, values, &point))
+    }
+
+    pub fn contains(&mut self, states: Bdd, state: &State) -> bool {
+        self.given(states, state, &Values::new()) == Bdd::TRUE
+    }
+
+    /// `known` and values for `signals` that make `bdd` true in this state.
+    pub fn choose(
+        &mut self,
+        bdd: Bdd,
+        state: &State,
+        known: &Values,
+        signals: &[SignalId],
+    ) -> Option<Values> {
+        let fixed = self.point(state, known);
+        let mut open = self.given(bdd, state, known);
+        open &= self.in_order(&open.support());
+        let (path, point) = loop {
+            let path = open.path()?;
+            let facts = self.facts(&self.tightest(&path));
+            match self.net.predicates.realise(&facts, &fixed) {
+                Realisation::At(point) => break (path, point),
+                Realisation::Impossible(core) => open = open.and_not(self.all_facts(&core)),
+                Realisation::Unknown => open = open.and_not(self.all_facts(&facts)),
+            }
+        };
+        let mut values = known.clone();
+        for &signal in signals {
+            let quantity = self.net.predicates.quantity(Quantity::Signal { signal, back: 0 });
+            let is_set = path.iter().any(|&(var, value)| value && self.atom(var) == Atom::Signal(signal));
+            values.insert(signal, if is_set { 1 } else { self.net.predicates.value(quantity, &point) });
+        }
+        Some(values)
+    }
+
+    /// The steps that update every flag and timer as `values` do, and the state that follows.
+    pub fn advance(&mut self, state: &State, values: &Values) -> (Bdd, State) {
+        let point = self.point(state, values);
+        let (mut alike, mut next) = (Bdd::TRUE, state.clone());
+        for memory in self.memories.clone() {
+            let update = self.update(memory);
+            let is_set = update.assign(|var| self.value(var, state, values, &point)) == Bdd::TRUE;
+            alike &=
+                update.assign(|var| self.value(var, state, &Values::new(), &Point::default())).is(is_set);
+            match memory {
+                Memory::Flag(flag) => next.flags[flag] = is_set,
+                Memory::Timer(timer) if is_set => next.ages[timer] = 1,
+                Memory::Timer(timer) => {
+                    next.ages[timer] = state.ages[timer].min(self.net.timers[timer].longest as i64) + 1
+                }
+            }
+        }
+        for (index, &(signal, back, _)) in self.past.iter().enumerate() {
+            next.past[index] = if back == 1 { values[&signal] } else { state.past[index - 1] };
+        }
+        (alike, next)
+    }
+
+    /// One step within `steps` for each way in which flags and timers can change.
+    pub fn distinct_steps(
+        &mut self,
+        mut steps: Bdd,
+        state: &State,
+        known: &Values,
+        signals: &[SignalId],
+    ) -> Vec<(Values, Bdd, State)> {
+        let mut found = Vec::new();
+        while let Some(values) = self.choose(steps, state, known, signals) {
+            let (alike, next) = self.advance(state, &values);
+            steps = steps.and_not(alike);
+            found.push((values, alike, next));
+        }
+        found
+    }
+
+    /// Whether what the shield emits can matter in a later step.
+    pub fn remembers_outputs(&mut self) -> bool {
+        self.remembers_output_values()
+            || self.memories.clone().into_iter().any(|memory| {
+                let update = self.update(memory);
+                !self.vars_in(update, super::Role::Output).is_empty()
+            })
+    }
+
+    pub fn remembers_output_values(&self) -> bool {
+        self.past.iter().any(|past| self.net.spec().signals[past.0].is_output)
+    }
+}

@@ -1,0 +1,271 @@
+//! Gives one game's atoms, gates and sets their values in the program.
+//!
+//! An output stands for its proposal until it is settled, and for its emitted value after that.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::Assembly;
+use crate::abstraction::{Linear, PredicateId, Quantity, QuantityId};
+use crate::game::bdd::Bdd;
+use crate::game::{Arena, Atom, Bound};
+use crate::monitor::{Bit, Gate};
+use crate::program::{Builder, Label, RuleId, Value};
+use crate::range::Range;
+use crate::spec::SignalId;
+
+/// What the circuit keeps from step to step.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kept {
+    Flag(usize),
+    /// Counts down to -1, so that its sign bit says whether the longest bound has passed.
+    Timer(usize),
+    Line(Bit, u64),
+    Recalled(usize),
+}
+
+pub struct Circuit<'a, 's> {
+    pub assembly: &'a mut Assembly<'s>,
+    pub arena: &'a Arena<'s>,
+    pub emitted: IndexMap<SignalId, Value>,
+    pub decisions: Vec<Value>,
+    /// The values of [`Atom::Observed`].
+    pub observed: Vec<Value>,
+    /// The rules that are never violated; unknown until the outputs are settled.
+    infallible: Option<Vec<RuleId>>,
+    kept: IndexMap<Kept, Value>,
+    bits: FxHashMap<Bit, Value>,
+    sets: FxHashMap<Bdd, Value>,
+}
+
+impl<'a, 's> Circuit<'a, 's> {
+    pub fn new(assembly: &'a mut Assembly<'s>, arena: &'a Arena<'s>) -> Self {
+        Self {
+            assembly,
+            arena,
+            emitted: IndexMap::new(),
+            decisions: Vec::new(),
+            observed: Vec::new(),
+            infallible: None,
+            kept: IndexMap::new(),
+            bits: FxHashMap::default(),
+            sets: FxHashMap::default(),
+        }
+    }
+
+    pub fn builder(&mut self) -> &mut Builder {
+        &mut self.assembly.builder
+    }
+
+    pub fn settle(&mut self, output: SignalId, value: Value) {
+        self.emitted.insert(output, value);
+        self.bits.clear();
+        self.sets.clear();
+    }
+
+    /// Feeds every flag, timer and line that was read. No other may be read afterwards.
+    pub fn close(&mut self, infallible: Vec<RuleId>) {
+        self.infallible = Some(infallible);
+        self.bits.clear();
+        let net = &self.arena.net;
+        let mut index = 0;
+        while let Some((&kept, &register)) = self.kept.get_index(index) {
+            let next = match kept {
+                Kept::Flag(flag) => self.bit(net.flags[flag].next),
+                Kept::Line(input, _) => self.bit(input),
+                Kept::Recalled(bit) => self.observed[bit],
+                Kept::Timer(timer) => {
+                    let restart = self.bit(net.timers[timer].restart);
+                    let builder = self.builder();
+                    let (zero, full) = (builder.int(0), builder.int(net.timers[timer].longest as i64 - 1));
+                    let (is_running, less) = (builder.le(zero, register), builder.offset(register, -1));
+                    let ticked = builder.mux(is_running, less, register);
+                    builder.mux(restart, full, ticked)
+                }
+            };
+            match kept {
+                Kept::Line(..) => self.builder().feed(register, next),
+                _ => self.builder().set_next(register, next),
+            }
+            index += 1;
+        }
+    }
+
+    fn kept(&mut self, kept: Kept) -> Value {
+        if let Some(&register) = self.kept.get(&kept) {
+            return register;
+        }
+        let (net, builder) = (&self.arena.net, &mut self.assembly.builder);
+        let register = match kept {
+            Kept::Flag(index) => {
+                let flag = &net.flags[index];
+                let comment = format!("a step ago: {}", net.describe(flag.next));
+                let label = Label { name: net.flag_name(index), comment, rule: Some(flag.owner) };
+                builder.register(label, true, Range::BOOL, 0, true)
+            }
+            Kept::Timer(index) => {
+                let timer = &net.timers[index];
+                let start =
+                    if timer.restart == Bit::FALSE { "reset".into() } else { net.describe(timer.restart) };
+                let comment = format!("counts down {} from: {start}", net.duration(timer.longest));
+                let label = Label { name: net.timer_name(index), comment, rule: Some(timer.owner) };
+                let full = timer.longest as i64 - 1;
+                builder.register(
+                    label,
+                    false,
+                    Range::new(-1, full),
+                    if timer.starts_running { full } else { -1 },
+                    true,
+                )
+            }
+            Kept::Line(input, steps) => {
+                let label =
+                    Label::new("delayed", format!("{} ago: {}", net.duration(steps), net.describe(input)));
+                builder.delay_line(label, true, Range::BOOL, steps as usize)
+            }
+            Kept::Recalled(bit) => {
+                let label =
+                    Label::new(format!("recovery_{bit}"), "part of what the controller may have meant");
+                builder.register(label, true, Range::BOOL, 0, true)
+            }
+        };
+        self.kept.insert(kept, register);
+        register
+    }
+
+    pub fn bit(&mut self, bit: Bit) -> Value {
+        if let Some(&known) = self.bits.get(&bit) {
+            return known;
+        }
+        let value = match self.arena.net.gate(bit) {
+            Gate::And(a, b) if bit.is_negated() => {
+                let (a, b) = (self.bit(!a), self.bit(!b));
+                self.builder().or(a, b)
+            }
+            _ if bit.is_negated() => {
+                let plain = self.bit(!bit);
+                self.builder().not(plain)
+            }
+            Gate::And(a, b) => {
+                let (a, b) = (self.bit(a), self.bit(b));
+                self.builder().and(a, b)
+            }
+            Gate::If(condition, a, b) => {
+                let (condition, a, b) = (self.bit(condition), self.bit(a), self.bit(b));
+                self.builder().mux(condition, a, b)
+            }
+            Gate::OnViolation(rule, inner)
+                if self.infallible.as_ref().is_some_and(|rules| !rules.contains(&rule)) =>
+            {
+                self.bit(inner)
+            }
+            Gate::False | Gate::OnViolation(..) => self.builder().bool(false),
+            Gate::Signal(signal) => self.signal(signal),
+            Gate::Predicate(predicate) => self.predicate(predicate),
+            Gate::Flag(flag) => self.kept(Kept::Flag(flag)),
+            Gate::Within(timer, age) => self.bound(Bound::within(timer, age)),
+            Gate::Line(input, steps) => self.kept(Kept::Line(input, steps)),
+        };
+        self.bits.insert(bit, value);
+        value
+    }
+
+    /// Whether this step lies in `set`.
+    pub fn set(&mut self, set: Bdd) -> Value {
+        let Some(node) = set.node() else { return self.builder().bool(set == Bdd::TRUE) };
+        if let Some(&gate) = self.arena.gates.get(&set) {
+            return self.bit(gate);
+        }
+        if let Some(&known) = self.sets.get(&set) {
+            return known;
+        }
+        let atom = match self.arena.atom(node.var) {
+            Atom::Signal(signal) => self.signal(signal),
+            Atom::Predicate(predicate) => self.predicate(predicate),
+            Atom::Flag(flag) => self.kept(Kept::Flag(flag)),
+            Atom::Bound(bound) => self.bound(bound),
+            Atom::Line(line) => self.bit(line),
+            Atom::InRange(output) => self.assembly.ports.is_valid[output],
+            Atom::Observed(bit) => self.observed[bit],
+            Atom::Recalled(bit) => self.kept(Kept::Recalled(bit)),
+        };
+        let (high, low) = (self.set(node.high), self.set(node.low));
+        let value = self.builder().mux(atom, high, low);
+        self.sets.insert(set, value);
+        value
+    }
+
+    /// Like [`Self::set`], for a set that steers the corrector.
+    pub fn decision(&mut self, set: Bdd) -> Value {
+        let value = self.set(set);
+        self.decisions.push(value);
+        value
+    }
+
+    /// An age is the timer's longest bound less its count. Past that bound all ages are alike.
+    fn bound(&mut self, Bound { left, right, most }: Bound) -> Value {
+        let (mut terms, mut limit) = (Vec::new(), most);
+        for (timer, sign) in [(left, 1), (right, -1)] {
+            let Some(timer) = timer else { continue };
+            terms.push((self.kept(Kept::Timer(timer)), sign));
+            limit -= sign * self.arena.net.timers[timer].longest as i64;
+        }
+        let builder = self.builder();
+        let (counts, least) = (builder.linear(&terms, 0), builder.int(-limit));
+        builder.le(least, counts)
+    }
+
+    fn signal(&self, signal: SignalId) -> Value {
+        self.emitted.get(&signal).copied().unwrap_or(self.assembly.ports.value[signal])
+    }
+
+    pub fn predicate(&mut self, id: PredicateId) -> Value {
+        let predicates = &self.arena.net.predicates;
+        let outputs = predicates.outputs_of(id);
+        // With the outputs alone on the left, the right side is also the corrector's limit.
+        let terms = &predicates[id].terms;
+        let (left, right) = terms.split_at(if outputs.is_empty() { terms.len() } else { outputs.len() });
+        let left = self.sum(left, 1, 0);
+        let right = self.sum(right, -1, predicates[id].bound);
+        let value = self.builder().le(left, right);
+        if self.builder().is_labelled(value) {
+            return value;
+        }
+        let (suffix, whose) = match outputs.first() {
+            None => ("", ""),
+            Some(_) if outputs.iter().any(|output| self.emitted.contains_key(output)) => ("_out", "emitted "),
+            Some(_) => ("_in", "proposed "),
+        };
+        let comment = format!("{whose}{}", predicates.describe((id, true)));
+        self.assembly.named(value, format!("{}{suffix}", predicates.identifier(id)), comment)
+    }
+
+    /// `constant` plus `sign` times the terms.
+    pub fn sum(&mut self, terms: &[(QuantityId, i64)], sign: i64, constant: i64) -> Value {
+        let terms: Vec<_> =
+            terms.iter().map(|&(quantity, factor)| (self.quantity(quantity), sign * factor)).collect();
+        self.builder().linear(&terms, constant)
+    }
+
+    pub fn quantity(&mut self, quantity: QuantityId) -> Value {
+        match &self.arena.net.predicates[quantity] {
+            Quantity::Signal { signal, back: 0 } => self.signal(*signal),
+            Quantity::Signal { signal, back } => self.assembly.past(*signal, *back),
+            Quantity::Product(factors) => {
+                let one = self.builder().int(1);
+                factors.iter().fold(one, |product, &factor| {
+                    let factor = self.quantity(factor);
+                    self.builder().mul(product, factor)
+                })
+            }
+            Quantity::Quotient(dividend, divisor) => {
+                let [dividend, divisor] =
+                    [dividend, divisor].map(|Linear { terms, constant }| self.sum(terms, 1, *constant));
+                let builder = self.builder();
+                let one = builder.int(1);
+                let divisor = builder.max(divisor, one);
+                builder.div_floor(dividend, divisor)
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Chooses the value of one numeric or enum output among a few intervals.
+
+use super::Assembly;
+use super::circuit::Circuit;
+use super::limits::Side;
+use crate::game::{Move, Piece};
+use crate::program::{Builder, History, Value};
+use crate::spec::{Kind, Policy, SignalId};
+
+/// What an output's policy asks for.
+pub struct Aim {
+    /// Taken if it is safe, but not at step 0. It may be out of range.
+    pub trend: Option<Value>,
+    /// Otherwise the safe value closest to this, which is in range.
+    pub target: Value,
+    /// The target before rounding, as a multiple of it, and the factor.
+    pub exact: (Value, i64),
+    history: Option<History>,
+}
+
+struct Interval {
+    is_open: Value,
+    lo: Value,
+    hi: Value,
+    sides: Vec<Side>,
+}
+
+impl Assembly<'_> {
+    fn policy(&self, output: SignalId) -> Policy {
+        let signal = &self.spec.signals[output];
+        if matches!(signal.kind, Kind::Enum(_)) && signal.policy == Policy::Smooth {
+            Policy::Nearest
+        } else {
+            signal.policy
+        }
+    }
+
+    /// [`Aim::record`] must follow.
+    pub(super) fn aim(&mut self, output: SignalId) -> Aim {
+        let (signal, proposal) = (&self.spec.signals[output], self.ports.value[output]);
+        let plain = |target| Aim { trend: None, target, exact: (target, 1), history: None };
+        match self.policy(output) {
+            Policy::Nearest => plain(proposal),
+            Policy::Hold => {
+                let (started, last) = (self.started(), self.past(output, 1));
+                plain(self.builder.mux(started, last, proposal))
+            }
+            Policy::Smooth => {
+                let (started, length) = (self.started(), self.spec.history);
+                let builder = &mut self.builder;
+                let history = History::new(builder, &signal.name, signal.range, length, started);
+                let filled = builder.scale(proposal, length.into());
+                Aim {
+                    trend: Some(history.trend),
+                    target: builder.mux(started, history.mean, proposal),
+                    exact: (builder.mux(started, history.sum, filled), length.into()),
+                    history: Some(history),
+                }
+            }
+        }
+    }
+}
+
+impl Aim {
+    pub fn record(&self, builder: &mut Builder, emitted: Value) {
+        self.history.iter().for_each(|history| history.record(builder, emitted));
+    }
+
+    /// How far `value` is from the exact target, times its factor.
+    pub fn distance(&self, builder: &mut Builder, value: Value) -> Value {
+        let scaled = builder.scale(value, self.exact.1);
+        let (above, below) = (builder.sub(scaled, self.exact.0), builder.sub(self.exact.0, scaled));
+        builder.max(above, below)
+    }
+}
+
+/// Of the candidates that are open, the values of the first with the least cost.
+pub fn cheapest(builder: &mut Builder, candidates: Vec<(Value, Value, Vec<Value>)>) -> Option<Vec<Value>> {
+    let best = candidates.into_iter().reduce(|(any_open, least, best), (is_open, cost, values)| {
+        let no_better = builder.le(least, cost);
+        let beaten = builder.and(any_open, no_better);
+        let wins = builder.and_not(is_open, beaten);
+        let best = values.into_iter().zip(best).map(|(value, best)| builder.mux(wins, value, best)).collect();
+        (builder.or(any_open, is_open), builder.mux(wins, cost, least), best)
+    });
+    best.map(|best| best.2)
+}
+
+impl Circuit<'_, '_> {
+    /// `is_total` says that some interval is open in every step.
+    pub fn correct_one(&mut self, step: &Move, keep: Value, is_total: bool) -> Value {
+        let output = step.outputs[0];
+        let signal = &self.assembly.spec.signals[output];
+        let raw = self.assembly.ports.raw[output];
+        let intervals: Vec<_> = step.pieces.iter().map(|piece| self.interval(piece, output)).collect();
+        let aim = self.assembly.aim(output);
+        let emitted = match &intervals[..] {
+            [only] if self.assembly.policy(output) == Policy::Nearest => {
+                let limited = self.limited(raw, only, output);
+                if step.keeps_only_permitted { limited } else { self.builder().mux(keep, raw, limited) }
+            }
+            _ => {
+                let replacement = self.replacement(&aim, &intervals);
+                self.builder().mux(keep, raw, replacement)
+            }
+        };
+        let builder = self.builder();
+        let emitted = if is_total {
+            builder.narrow(emitted, signal.range)
+        } else {
+            builder.clamp(emitted, signal.range)
+        };
+        aim.record(builder, emitted);
+        emitted
+    }
+
+    fn interval(&mut self, piece: &Piece, output: SignalId) -> Interval {
+        let signal = &self.assembly.spec.signals[output];
+        let range = signal.range;
+        let sides = self.sides(piece);
+        let [lo, hi] = [(false, range.lo), (true, range.hi)].map(|(is_upper, end)| {
+            let mut tightest = self.builder().int(end);
+            for side in sides.iter().filter(|side| side.is_upper == is_upper) {
+                let limit = self.limit(side, end);
+                tightest = if is_upper {
+                    self.builder().min(tightest, limit)
+                } else {
+                    self.builder().max(tightest, limit)
+                };
+            }
+            let (suffix, comment) = if is_upper { ("highest", "greatest") } else { ("lowest", "least") };
+            self.assembly.named(
+                tightest,
+                format!("{}_{suffix}", signal.name),
+                format!("the {comment} safe value"),
+            )
+        });
+        Interval { is_open: self.decision(piece.is_open), lo, hi, sides }
+    }
+
+    /// The last value that one side allows, or `end` where it does not apply.
+    fn limit(&mut self, side: &Side, end: i64) -> Value {
+        if side.others.is_empty() {
+            return self.extreme(side, Some(end));
+        }
+        let (extreme, applies, factor) = (self.extreme(side, None), self.applies(side), side.outputs[0].1);
+        let builder = self.builder();
+        let (dividend, divisor) =
+            (builder.offset(extreme, if side.is_upper { 0 } else { factor - 1 }), builder.int(factor));
+        let (limit, end) = (builder.div_floor(dividend, divisor), builder.int(end));
+        builder.mux(applies, limit, end)
+    }
+
+    /// The proposal, cut off at the interval's ends. Fixed limits share the monitors' comparators.
+    fn limited(&mut self, raw: Value, interval: &Interval, output: SignalId) -> Value {
+        let range = self.assembly.spec.signals[output].range;
+        let mut value = raw;
+        for (is_upper, limit, end) in [(false, interval.lo, range.lo), (true, interval.hi, range.hi)] {
+            let sides = || interval.sides.iter().filter(|side| side.is_upper == is_upper);
+            let is_fixed = sides().all(|side| side.others.is_empty());
+            let builder = self.builder();
+            let edge = if is_fixed { builder.int(end) } else { limit };
+            let mut is_beyond = if is_upper { builder.lt(edge, raw) } else { builder.lt(raw, edge) };
+            for side in sides().filter(|_| is_fixed) {
+                let oversteps = self.oversteps(side);
+                is_beyond = self.builder().or(is_beyond, oversteps);
+            }
+            value = self.builder().mux(is_beyond, limit, value);
+        }
+        value
+    }
+
+    fn replacement(&mut self, aim: &Aim, intervals: &[Interval]) -> Value {
+        let started = self.assembly.started();
+        let builder = self.builder();
+        let candidates = intervals.iter().map(|interval| {
+            let (is_low, is_high) =
+                (builder.lt(aim.target, interval.lo), builder.lt(interval.hi, aim.target));
+            let raised = builder.mux(is_low, interval.lo, aim.target);
+            let value = builder.mux(is_high, interval.hi, raised);
+            (interval.is_open, aim.distance(builder, value), vec![value])
+        });
+        let candidates = candidates.collect();
+        let closest = cheapest(builder, candidates).map_or(aim.target, |values| values[0]);
+        let Some(trend) = aim.trend else { return closest };
+        let mut is_safe = builder.bool(false);
+        for interval in intervals {
+            let checks = [interval.is_open, builder.le(interval.lo, trend), builder.le(trend, interval.hi)];
+            let is_inside = builder.all(checks);
+            is_safe = builder.or(is_safe, is_inside);
+        }
+        let follows_trend = builder.and(started, is_safe);
+        builder.mux(follows_trend, trend, closest)
+    }
+}

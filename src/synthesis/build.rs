@@ -1,0 +1,63 @@
+//! From a game that is won to its part of the program.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+
+use super::groups::Group;
+use super::solved::Solved;
+use crate::game::bdd::Bdd;
+use crate::game::{Arena, Atom, Plan, Region};
+use crate::lower::{Assembly, Part, Strategy};
+use crate::program::RuleId;
+
+/// `reported` are the assumptions that an earlier part already watches. `None` if rounding hides the
+/// safe values of some step.
+pub fn build<'a>(
+    assembly: &mut Assembly<'a>,
+    solved: &mut Solved<'a>,
+    group: &Group,
+    reported: &BTreeSet<usize>,
+) -> Option<Part> {
+    let mut wishes = solved.monitored.duties();
+    wishes.extend(solved.foresight);
+    let arena = &mut solved.monitored.arena;
+    let plan = Plan::new(arena, &wishes, &group.outputs);
+    let winning = !solved.solution.losing.states();
+    if !plan.is_total {
+        let succeeds = Bdd::all(plan.granted.iter().copied()) & plan.covered;
+        if !arena.is_never((winning & solved.game.legal).and_not(succeeds)) {
+            return None;
+        }
+    }
+
+    let mut dangers: IndexMap<usize, Bdd> = IndexMap::new();
+    for region in solved.solution.losing.0.iter().filter(|_| solved.foresight.is_some()) {
+        let requirement = endangered(arena, region).unwrap_or(group.requirements[0]);
+        *dangers.entry(requirement).or_insert(Bdd::FALSE) |= arena.leads_to(region.states);
+    }
+    dangers.sort_keys();
+    let unreported =
+        solved.monitored.assumptions.iter().filter(|monitor| !reported.contains(&monitor.rule.index()));
+    let strategy = Strategy {
+        requirements: &solved.monitored.requirements,
+        assumptions: unreported.copied().collect(),
+        foresight: solved.foresight.into_iter().collect(),
+        plan,
+        winning,
+        dangers: dangers.into_iter().collect(),
+        observed: Vec::new(),
+    };
+    Some(assembly.add(arena, &strategy))
+}
+
+/// The requirement that a losing region is about: one with an open duty, else one that it reads.
+fn endangered(arena: &Arena, region: &Region) -> Option<usize> {
+    let net = &arena.net;
+    let owners = region.states.support().into_iter().flat_map(|var| match arena.atom(var) {
+        Atom::Flag(flag) => vec![(!net.flags[flag].is_duty(), net.flags[flag].owner)],
+        Atom::Bound(bound) => bound.timers().map(|timer| (true, net.timers[timer].owner)).collect(),
+        _ => Vec::new(),
+    });
+    owners.filter(|owner| matches!(owner.1, RuleId::Requirement(_))).min().map(|owner| owner.1.index())
+}

@@ -1,0 +1,91 @@
+//! Narrows a lost game down to the fewest requirements that still lose.
+
+use itertools::Itertools;
+
+use super::groups::Group;
+use super::solved::{self, Solved, solve};
+use super::workshop::Workshop;
+use super::{ForcingTrace, Reason, Refusal, cure};
+use crate::abstraction::resting_value;
+use crate::budget;
+use crate::game::forcing_trace;
+
+/// For each game that is solved only to explain a refusal.
+pub const EFFORT: u64 = 10_000_000;
+/// Past this many, the conflict is only known to lose no member.
+const MOST_SUBSETS: usize = 2000;
+
+/// A smallest subset of `all` that `clashes`. `all` does, and so does every superset of a clash.
+pub fn smallest(all: &[usize], mut clashes: impl FnMut(&[usize]) -> bool) -> Vec<usize> {
+    let (mut least, mut needed) = (all.to_vec(), Vec::new());
+    for &dropped in all.iter().rev() {
+        let rest = least.iter().copied().filter(|&member| member != dropped).collect_vec();
+        if !rest.is_empty() && clashes(&rest) {
+            least = rest;
+        }
+    }
+    if least.len() < all.len() {
+        let without = |dropped| all.iter().copied().filter(|&member| member != dropped).collect_vec();
+        needed.extend(least.iter().copied().filter(|&member| least.len() > 1 && !clashes(&without(member))));
+    }
+    let others = all
+        .iter()
+        .copied()
+        .filter(|member| !needed.contains(member) && least.len() < all.len())
+        .collect_vec();
+    let subsets = (0..least.len() - needed.len()).flat_map(|size| others.iter().copied().combinations(size));
+    let mut subsets = subsets.map(|subset| itertools::merge(subset, needed.iter().copied()).collect_vec());
+    subsets.by_ref().take(MOST_SUBSETS).find(|subset| !subset.is_empty() && clashes(subset)).unwrap_or(least)
+}
+
+/// Whether some game of these requirements is lost; if `must_be_exact`, without a doubt.
+fn loses(workshop: &Workshop, requirements: &[usize], must_be_exact: bool) -> bool {
+    workshop.grouper.games(requirements).iter().any(|group| {
+        let is_lost =
+            |solved: Solved| solved.solution.is_lost && (solved.doubts.is_empty() || !must_be_exact);
+        workshop.attempt(EFFORT, || solve(workshop, group, is_lost)).unwrap_or(false)
+    })
+}
+
+pub fn reason(solved: &Solved) -> Reason {
+    if solved.doubts.is_empty() {
+        return Reason::Unrealisable;
+    }
+    Reason::NotProved(solved.doubts.iter().map(|&doubt| solved::describe(doubt).into()).collect())
+}
+
+/// Explains the smallest conflict in games that were lost for these reasons.
+pub fn refusal(workshop: &Workshop, lost: &[(Group, Reason)]) -> Refusal {
+    budget::announce("narrowing down the conflict".into());
+    let is_exact = lost.iter().any(|game| game.1 == Reason::Unrealisable);
+    let conflicts =
+        lost.iter().filter(|game| !is_exact || game.1 == Reason::Unrealisable).map(|(group, reason)| {
+            (smallest(&group.requirements, |subset| loses(workshop, subset, is_exact)), reason.clone())
+        });
+    let (conflict, reason) = conflicts.min_by_key(|conflict| conflict.0.len()).expect("a game was lost");
+    let mut refusal = Refusal { reason, conflict, forcing: None, cure: None, warnings: Vec::new() };
+    let group = Group::merged(workshop.spec, workshop.grouper.games(&refusal.conflict).iter());
+    let mut cures = Vec::new();
+    workshop.attempt(2 * EFFORT, || {
+        solve(workshop, &group, |mut solved| {
+            if !solved.solution.is_lost {
+                return;
+            }
+            refusal.reason = self::reason(&solved);
+            let arena = &mut solved.monitored.arena;
+            let trace = budget::optional(EFFORT, || {
+                forcing_trace(arena, &solved.game, &solved.solution, &group.inputs, &group.outputs)
+            });
+            let (rows, is_reactive) = trace.flatten().unwrap_or_default();
+            let resting = || workshop.spec.signals.iter().map(resting_value).enumerate();
+            let full = rows.iter().map(|(steps, values)| {
+                (*steps, resting().map(|(id, resting)| *values.get(&id).unwrap_or(&resting)).collect())
+            });
+            refusal.forcing = (solved.doubts.is_empty() && !rows.is_empty())
+                .then(|| ForcingTrace { rows: full.collect(), is_reactive });
+            cures = cure::candidates(&mut solved, &rows);
+        })
+    });
+    refusal.cure = cure::first_that_works(workshop, &refusal.conflict, cures);
+    refusal
+}

@@ -1,0 +1,55 @@
+//! Finds requirements that no step can violate.
+
+use super::solved::Solved;
+use crate::error::Diagnostic;
+use crate::game::bdd::Bdd;
+use crate::game::{Arena, Atom, Memory};
+
+pub fn warnings(solved: &mut Solved) -> Vec<Diagnostic> {
+    let (arena, legal) = (&mut solved.monitored.arena, solved.game.legal);
+    let idle = idle_memories(arena, legal);
+    let spec = arena.net.spec();
+    let harmless = solved.monitored.requirements.iter().filter(|monitor| {
+        let violated = arena.function(monitor.violated);
+        !can_happen(arena, violated & legal, &idle)
+    });
+    let warnings = harmless.map(|monitor| {
+        let rule = &spec.requirements[monitor.rule.index()];
+        Diagnostic::warning("synthesis::never_bites", format!("`{}` can never bite", rule.name))
+            .at(&spec.source, rule.span, "no outputs violate this")
+            .with_help(
+                "check its thresholds against the signals' ranges and steps, and against the assumptions",
+            )
+    });
+    warnings.collect()
+}
+
+/// The flags that are never set and the timers that never start.
+fn idle_memories(arena: &mut Arena, legal: Bdd) -> Vec<Memory> {
+    let mut idle = arena.memories.clone();
+    idle.retain(|&memory| !matches!(memory, Memory::Timer(timer) if arena.net.timers[timer].starts_running));
+    loop {
+        let count = idle.len();
+        // Memories are listed before those that feed them.
+        for index in (0..count).rev() {
+            let update = arena.update(idle[index]);
+            if can_happen(arena, update & legal, &idle) {
+                idle.remove(index);
+            }
+        }
+        if idle.len() == count {
+            return idle;
+        }
+    }
+}
+
+fn can_happen(arena: &mut Arena, steps: Bdd, idle: &[Memory]) -> bool {
+    let steps = steps.assign(|var| match arena.atom(var) {
+        Atom::Flag(flag) => idle.contains(&Memory::Flag(flag)).then_some(false),
+        Atom::Bound(bound) if bound.right.is_none() => {
+            bound.timers().any(|timer| idle.contains(&Memory::Timer(timer))).then_some(false)
+        }
+        _ => None,
+    });
+    !arena.is_never(steps)
+}

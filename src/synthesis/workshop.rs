@@ -1,0 +1,127 @@
+//! Runs the work on one group within the limits, and explains it when a limit is passed.
+
+use std::cell::{Cell, OnceCell, RefCell};
+
+use itertools::Itertools;
+
+use super::Settings;
+use super::groups::{Group, Grouper};
+use crate::budget::{self, Stop};
+use crate::error::{Diagnostic, Result};
+use crate::game::bdd::Store;
+use crate::program::RuleId;
+use crate::spec::{Rule, Spec};
+
+/// Nearly every game fits in this many nodes, which take under a millisecond to set up.
+const FIRST_NODES: usize = 1 << 19;
+const MOST_NODES: usize = 1 << 30;
+const MOST_NAMED: usize = 3;
+
+pub struct Workshop<'a> {
+    pub spec: &'a Spec,
+    pub grouper: Grouper<'a>,
+    pub settings: &'a Settings,
+    /// For the game in hand, the number of atoms that each rule reads.
+    pub weights: RefCell<Vec<(RuleId, usize)>>,
+    small: Store,
+    large: OnceCell<Store>,
+    uses_large: Cell<bool>,
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(spec: &'a Spec, settings: &'a Settings) -> Self {
+        Self {
+            spec,
+            grouper: Grouper::new(spec),
+            settings,
+            weights: RefCell::default(),
+            small: Store::new(FIRST_NODES.min(most_nodes(settings))),
+            large: OnceCell::new(),
+            uses_large: Cell::new(false),
+        }
+    }
+
+    fn store(&self) -> &Store {
+        if self.uses_large.get() {
+            self.large.get_or_init(|| Store::new(most_nodes(self.settings)))
+        } else {
+            &self.small
+        }
+    }
+
+    /// Runs `work`, and runs it again with all the memory allowed if it needs more.
+    pub fn run<T>(&self, group: &Group, mut work: impl FnMut() -> T) -> Result<T> {
+        let rules = rules(group);
+        let names = rules.iter().take(MOST_NAMED).map(|&rule| &self.rule(rule).name).join(", ");
+        budget::announce(format!("solving {names}{}", if rules.len() > MOST_NAMED { ", ..." } else { "" }));
+        self.weights.take();
+        let mut outcome = self.store().scope(&mut work);
+        if matches!(outcome, Err(Stop::Memory))
+            && most_nodes(self.settings) > FIRST_NODES
+            && !self.uses_large.replace(true)
+        {
+            outcome = self.store().scope(&mut work);
+        }
+        outcome.map_err(|reason| self.explain(reason, &rules))
+    }
+
+    /// Runs work that synthesis can do without, with BDDs of its own that are dropped afterwards.
+    pub fn attempt<T>(&self, effort: u64, work: impl FnOnce() -> T) -> Option<T> {
+        let weights = self.weights.borrow().clone();
+        let outcome = self.store().scope(|| budget::optional(effort, work)).ok().flatten();
+        self.weights.replace(weights);
+        outcome
+    }
+
+    fn rule(&self, rule: RuleId) -> &'a Rule {
+        match rule {
+            RuleId::Assumption(index) => &self.spec.assumptions[index],
+            RuleId::Requirement(index) => &self.spec.requirements[index],
+        }
+    }
+
+    fn explain(&self, reason: Stop, rules: &[RuleId]) -> Diagnostic {
+        let weights = self.weights.borrow();
+        let mut ranked = weights.iter().sorted_by_key(|(_, weight)| std::cmp::Reverse(*weight)).collect_vec();
+        // The rule whose monitor was being built is alone to blame.
+        ranked.truncate(if ranked.first().is_some_and(|first| first.1 == usize::MAX) {
+            1
+        } else {
+            MOST_NAMED
+        });
+        let costliest = if ranked.is_empty() {
+            rules.iter().copied().take(MOST_NAMED).collect_vec()
+        } else {
+            ranked.iter().map(|rule| rule.0).collect()
+        };
+        let names = costliest.iter().map(|&rule| format!("`{}`", self.rule(rule).name)).join(", ");
+        let simplify = "or simplify these requirements; `--only` tries some of them alone";
+        let (message, help) = match reason {
+            Stop::Time | Stop::Effort => (
+                format!("synthesis passed its time limit of {} s; most costly: {names}", self.settings.time_limit.as_secs_f64()),
+                format!("raise `--time-limit`, {simplify}"),
+            ),
+            Stop::Memory => (
+                format!("synthesis passed its memory limit of {} MB; most costly: {names}", self.settings.memory_limit_mb),
+                format!("raise `--memory-limit`, {simplify}"),
+            ),
+            Stop::Needs(what) => (
+                format!("a shield for {names} needs {what}"),
+                "this is past a limit of shieldc; simplify the formula, or use coarser steps or a longer period".into(),
+            ),
+        };
+        let error = Diagnostic::error("synthesis::limit", message).with_help(help);
+        costliest
+            .iter()
+            .fold(error, |error, &rule| error.at(&self.spec.source, self.rule(rule).span, "costly"))
+    }
+}
+
+fn most_nodes(settings: &Settings) -> usize {
+    (settings.memory_limit_mb.saturating_mul(1 << 20) / Store::BYTES_A_NODE).clamp(1 << 10, MOST_NODES)
+}
+
+fn rules(group: &Group) -> Vec<RuleId> {
+    let assumptions = group.assumptions.iter().copied().map(RuleId::Assumption);
+    group.requirements.iter().copied().map(RuleId::Requirement).chain(assumptions).collect()
+}
