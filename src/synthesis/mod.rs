@@ -80,3 +80,6 @@ fn shield(workshop: &Workshop) -> Result<Verdict> {
     let (program, summary) = (probed.without_probes(), Summary::joined(summaries));
     Ok(Verdict::Realisable(Box::new(Shield { spec: spec.clone(), program, probed, summary })))
 }
+
+#[cfg(test)]
+mod tests;
