@@ -32,6 +32,7 @@ pub struct Outcome {
     pub cause: usize,
 }
 
+#[derive(Clone)]
 pub struct Model<'a> {
     program: &'a Program,
     values: Vec<i64>,
@@ -43,6 +44,7 @@ pub struct Model<'a> {
 }
 
 /// An LP, with room for its operands.
+#[derive(Clone)]
 struct Optimiser<'a> {
     lp: &'a Lp,
     solver: Solver,

@@ -4,6 +4,8 @@
 
 mod lp;
 
+use std::sync::Arc;
+
 use self::lp::fixed::{MAX_COEFFICIENT, MAX_SPAN};
 use crate::program::Lp;
 use crate::range::Range;
@@ -68,7 +70,7 @@ pub struct Tables {
 }
 
 /// Takes bounds, active flags, targets and the start, which it replaces with the answer.
-pub type Solver = Box<dyn Fn(&[i64], &[bool], &[i64], &mut [i64]) + Send + Sync>;
+pub type Solver = Arc<dyn Fn(&[i64], &[bool], &[i64], &mut [i64]) + Send + Sync>;
 
 impl Tables {
     pub fn new(lp: &Lp) -> Self {
@@ -104,7 +106,7 @@ impl Tables {
     fn sized<const N: usize>(&self) -> Solver {
         let (lo, hi, weights) = (array(&self.lo), array(&self.hi), array(&self.weights));
         let rows: Vec<[i32; N]> = self.rows.iter().map(|row| array(row)).collect();
-        Box::new(move |bounds, active, targets, point| {
+        Arc::new(move |bounds, active, targets, point| {
             let problem = lp::Problem { lo, hi, weights, rows: &rows };
             let answer = lp::solve::<N, MAX_ROWS>(&problem, bounds, active, &array(targets), &array(point));
             point.copy_from_slice(&answer);
