@@ -30,7 +30,7 @@ impl Translator<'_, '_> {
             FormulaKind::Or(parts) => self.junction(!holds, parts.iter().map(|part| (part, holds))),
             FormulaKind::Implies(a, b) => self.junction(!holds, [(a, !holds), (b, holds)]),
             FormulaKind::Iff(a, b) => {
-                let ways = [true, false].map(|way| self.junction(!holds, [(a, way), (b, way != holds)]));
+                let ways = [true, false].map(|way| self.junction(!holds, [(a, way), (b, !way)]));
                 self.duties.junction(self.net, holds, ways.to_vec())
             }
             FormulaKind::Next(body) => {
