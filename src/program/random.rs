@@ -136,6 +136,7 @@ pub fn draw(seed: u64) -> (Spec, Program) {
         requirements: vec![],
         history: 1,
         recovery: None,
+        definitions: vec![],
         warnings: vec![],
     };
     (spec, drawing.builder.finish(results).unwrap().pruned())

@@ -18,6 +18,8 @@ pub struct Spec {
     pub period: Option<Rational>,
     /// Inputs and outputs, as declared.
     pub signals: Vec<Signal>,
+    /// Each `const` and `let` statement, in order.
+    pub definitions: Vec<Span>,
     pub assumptions: Vec<Rule>,
     pub requirements: Vec<Rule>,
     /// How many emitted values `smooth` looks back on; at least 1.

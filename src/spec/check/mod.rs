@@ -60,6 +60,7 @@ impl<'a> Scope<'a> {
             source: source.clone(),
             period: None,
             signals: Vec::new(),
+            definitions: Vec::new(),
             assumptions: Vec::new(),
             requirements: Vec::new(),
             history: DEFAULT_HISTORY,
@@ -78,8 +79,14 @@ impl<'a> Scope<'a> {
                 self.spec.name = name.text.into();
             }
             StatementKind::Period(_) => self.give_once("`period`".into(), span)?,
-            StatementKind::Const(name, value) => self.constant(*name, value)?,
-            StatementKind::Let(name, value) => self.define(*name, value)?,
+            StatementKind::Const(name, value) => {
+                self.constant(*name, value)?;
+                self.spec.definitions.push(span);
+            }
+            StatementKind::Let(name, value) => {
+                self.define(*name, value)?;
+                self.spec.definitions.push(span);
+            }
             StatementKind::Signals(declaration) => self.declare(declaration)?,
             StatementKind::Assume(name, formula) => {
                 let rule = self.rule(*name, formula, span)?;
