@@ -18,9 +18,14 @@ pub enum Stop {
     Needs(&'static str),
 }
 
+const BETWEEN_MEMORY_READS: Duration = Duration::from_millis(20);
+
 struct Watch {
     started: Instant,
-    limit: Duration,
+    time_limit: Duration,
+    /// The resident memory at the start, and the limit on top of it.
+    most_kib: usize,
+    next_memory_read: Duration,
     next_report: Duration,
     progress: Option<fn(&str)>,
     activity: String,
@@ -33,9 +38,22 @@ thread_local! {
 }
 
 /// Starts this thread's clock.
-pub fn start(limit: Duration, progress: Option<fn(&str)>) {
-    let next_report = Duration::from_secs(1);
-    WATCH.set(Some(Watch { started: Instant::now(), limit, next_report, progress, activity: String::new() }));
+pub fn start(time_limit: Duration, memory_limit_mb: usize, progress: Option<fn(&str)>) {
+    WATCH.set(Some(Watch {
+        started: Instant::now(),
+        time_limit,
+        most_kib: resident_kib().unwrap_or(0).saturating_add(memory_limit_mb.saturating_mul(1024)),
+        next_memory_read: BETWEEN_MEMORY_READS,
+        next_report: Duration::from_secs(1),
+        progress,
+        activity: String::new(),
+    }));
+}
+
+/// Known on Linux only. Elsewhere the limit on memory holds for the BDD nodes alone.
+fn resident_kib() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse().ok()
 }
 
 /// Says what progress reports should show.
@@ -56,21 +74,29 @@ pub fn spend(effort: usize) {
     if spent > GRANTED.get() {
         stop(Stop::Effort);
     }
-    if spent / BETWEEN_CLOCK_READS != before / BETWEEN_CLOCK_READS && is_late() {
-        stop(Stop::Time);
+    if spent / BETWEEN_CLOCK_READS != before / BETWEEN_CLOCK_READS
+        && let Some(reason) = WATCH.with_borrow_mut(|watch| watch.as_mut()?.look())
+    {
+        stop(reason);
     }
 }
 
-fn is_late() -> bool {
-    WATCH.with_borrow_mut(|watch| {
-        let Some(watch) = watch else { return false };
-        let elapsed = watch.started.elapsed();
-        if let Some(progress) = watch.progress.filter(|_| elapsed >= watch.next_report) {
-            watch.next_report = elapsed + Duration::from_millis(250);
-            progress(&format!("{} ({} s)", watch.activity, elapsed.as_secs()));
+impl Watch {
+    /// Reports progress when that is due, and says which limit is passed.
+    fn look(&mut self) -> Option<Stop> {
+        let elapsed = self.started.elapsed();
+        if let Some(progress) = self.progress.filter(|_| elapsed >= self.next_report) {
+            self.next_report = elapsed + Duration::from_millis(250);
+            progress(&format!("{} ({} s)", self.activity, elapsed.as_secs()));
         }
-        elapsed > watch.limit
-    })
+        if elapsed >= self.next_memory_read {
+            if resident_kib().is_some_and(|kib| kib > self.most_kib) {
+                return Some(Stop::Memory);
+            }
+            self.next_memory_read = elapsed + BETWEEN_MEMORY_READS;
+        }
+        (elapsed > self.time_limit).then_some(Stop::Time)
+    }
 }
 
 /// Runs `work` until it ends or hits a limit.

@@ -53,6 +53,11 @@ mod text;
 mod trace;
 mod verify;
 
+/// Compiles the manual's `build.rs`.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/integration.md")]
+struct Manual;
+
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use library::{Error, Shield, Simulation, Step};

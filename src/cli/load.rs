@@ -89,11 +89,11 @@ impl std::ops::Deref for SpecArgs {
 impl SpecArgs {
     /// Loads and synthesises. `None` means that there is no shield, and the user has been told why.
     pub fn shield(&self) -> Result<Option<Box<Shield>>> {
-        self.synthesise(&self.load()?)
+        self.synthesise(&self.load()?, console::print)
     }
 
-    /// As [`Self::shield`], for a spec that is loaded.
-    pub fn synthesise(&self, spec: &Spec) -> Result<Option<Box<Shield>>> {
+    /// As [`Self::shield`], for a spec that is loaded. `show` takes the text of a refusal.
+    pub fn synthesise(&self, spec: &Spec, show: fn(&str)) -> Result<Option<Box<Shield>>> {
         let settings = Settings {
             time_limit: Duration::from_secs_f64(self.time_limit),
             memory_limit_mb: self.memory_limit as usize,
@@ -112,7 +112,7 @@ impl SpecArgs {
                 if self.json {
                     console::print_json(&refusal::json(spec, &refused));
                 } else {
-                    console::print(&refusal::text(spec, &refused));
+                    show(refusal::text(spec, &refused).trim_end());
                 }
                 Ok(None)
             }
@@ -127,8 +127,8 @@ impl EmitArgs {
 }
 
 impl TraceArgs {
-    /// Reads the header.
-    pub fn open<'a>(&self, source: &SourceArgs, spec: &'a Spec) -> Result<trace::Reader<'a>> {
+    /// Reads the spec that goes with this trace.
+    pub fn load_spec(&self, source: &SourceArgs) -> Result<Spec> {
         if text::is_standard_stream(&source.path) && text::is_standard_stream(&self.trace) {
             return Err(Diagnostic::error(
                 "cli::standard_input",
@@ -136,6 +136,11 @@ impl TraceArgs {
             )
             .with_help("give one of them as a file"));
         }
+        source.load()
+    }
+
+    /// Reads the header.
+    pub fn open<'a>(&self, spec: &'a Spec) -> Result<trace::Reader<'a>> {
         trace::Reader::open(
             &self.trace,
             spec,

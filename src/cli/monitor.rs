@@ -103,8 +103,8 @@ struct Section<'a> {
 }
 
 pub fn run(args: &Args) -> Result<Answer> {
-    let spec = args.source.load()?;
-    let mut reader = args.trace.open(&args.source, &spec)?;
+    let spec = args.trace.load_spec(&args.source)?;
+    let mut reader = args.trace.open(&spec)?;
     let findings = judge(&spec, &mut reader)?;
     if findings.steps == 0 {
         reader

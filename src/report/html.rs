@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::diagram::Diagram;
 use super::{count, printable, seconds, state_bits};
 use crate::ports;
+use crate::program::Program;
 use crate::spec::{self, Kind, Policy, Rule, Signal, Spec};
 use crate::synthesis::{Machine, Shield};
 use crate::targets::{Emitted, Port, Target};
@@ -73,7 +74,7 @@ pub fn render(shield: &Shield, built: &[(Target, Emitted)]) -> String {
 }
 
 fn meaning(shield: &Shield) -> Vec<Table> {
-    let Shield { spec, summary, .. } = shield;
+    let Shield { spec, summary, program, .. } = shield;
     let rule = |rule: &Rule| {
         let statement = spec.source.quote(rule.span);
         vec![
@@ -126,7 +127,27 @@ fn meaning(shield: &Shield) -> Vec<Table> {
             &["Combination"],
             list(&summary.impossible),
         ),
+        table(
+            "state",
+            "State",
+            "What the shield keeps from one step to the next.",
+            &["Name", "Bits", "Meaning"],
+            state_rows(program),
+        ),
     ]
+}
+
+fn state_rows(program: &Program) -> Vec<Vec<String>> {
+    let registers =
+        program.registers.iter().map(|register| (&register.label, register.range.width().to_string()));
+    let lines = program
+        .delay_lines
+        .iter()
+        .map(|line| (&line.label, format!("{} × {}", line.length, line.range.width())));
+    registers
+        .chain(lines)
+        .map(|(label, bits)| vec![label.name.clone(), bits, printable(&label.comment)])
+        .collect()
 }
 
 fn signal_row(signal: &Signal) -> Vec<String> {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::{count, json_value, seconds, table};
 use crate::error::Diagnostic;
-use crate::spec::Spec;
+use crate::spec::{SignalId, Spec};
 use crate::synthesis::{ForcingTrace, Reason, Refusal};
 
 /// A longer forcing trace is shown by its start and its end.
@@ -20,33 +20,21 @@ fn conflict<'a>(spec: &'a Spec, refusal: &Refusal) -> Vec<&'a str> {
 pub fn diagnostic(spec: &Spec, refusal: &Refusal) -> Diagnostic {
     let names = conflict(spec, refusal).iter().map(|name| format!("`{name}`")).join(", ");
     let together = if refusal.conflict.len() > 1 { " together" } else { "" };
-    let advice = match &refusal.cure {
-        Some(cure) => {
-            format!("if the environment guarantees it, this removes the conflict:\nassume cure: {cure}")
-        }
-        None => "weaken a requirement, or `assume` what the environment cannot do".into(),
-    };
-    let (code, message, help) = match &refusal.reason {
-        Reason::Unrealisable => {
-            ("synthesis::unrealisable", format!("no shield can always meet {names}{together}"), advice)
-        }
-        Reason::NotProved(cautions) => (
-            "synthesis::not_proved",
-            format!("no shield was found for {names}{together}, though one may exist"),
-            format!("the search was cautious: {}\n{advice}", cautions.join("; ")),
+    let mut diagnostic = match &refusal.reason {
+        Reason::Unrealisable => Diagnostic::error(
+            "synthesis::unrealisable",
+            format!("no shield can always meet {names}{together}"),
         ),
-        Reason::SlowRecovery { least, limit } => (
+        Reason::NotProved(cautions) => {
+            let message = format!("no shield was found for {names}{together}, though one may exist");
+            Diagnostic::error("synthesis::not_proved", message)
+                .with_help(format!("the search was cautious: {}", cautions.join("; ")))
+        }
+        Reason::SlowRecovery { .. } => Diagnostic::error(
             "synthesis::slow_recovery",
-            "a shield exists, but none that always hands control back in time".into(),
-            match least {
-                Some(least) => {
-                    format!("the least bound that works is `recover within {}`", count(*least, "step"))
-                }
-                None => format!("no bound up to {} works; remove `recover within`", count(*limit, "step")),
-            },
+            "a shield exists, but none that always hands control back in time",
         ),
     };
-    let mut diagnostic = Diagnostic::error(code, message).with_help(help);
     let label = if refusal.conflict.len() > 1 { "part of the conflict" } else { "cannot always be met" };
     match (&refusal.reason, spec.recovery) {
         (Reason::SlowRecovery { .. }, Some(recovery)) => {
@@ -61,27 +49,50 @@ pub fn diagnostic(spec: &Spec, refusal: &Refusal) -> Diagnostic {
     diagnostic
 }
 
-/// The verdict, the conflict, the forcing inputs and the cure.
+/// The verdict, the conflict, the forcing inputs and what to do. It reads on from [`diagnostic`].
 pub fn text(spec: &Spec, refusal: &Refusal) -> String {
     let verdict = match &refusal.reason {
-        Reason::Unrealisable => "unrealisable".into(),
-        Reason::NotProved(_) => "not proved".into(),
-        Reason::SlowRecovery { least: Some(least), .. } => {
-            format!("cannot recover in time; the least K is {least}")
-        }
-        Reason::SlowRecovery { limit, .. } => format!("cannot recover in time, for any K up to {limit}"),
+        Reason::Unrealisable => "unrealisable",
+        Reason::NotProved(_) => "not proved",
+        Reason::SlowRecovery { .. } => "cannot recover in time",
     };
     let mut text = format!("{}: {verdict}\n", spec.name);
     if !refusal.conflict.is_empty() {
         text += &format!("conflict: {}\n", conflict(spec, refusal).join(", "));
     }
-    if let Some(forcing) = refusal.forcing.as_ref().filter(|forcing| !forcing.rows.is_empty()) {
-        text += &forcing_table(spec, refusal, forcing);
+    let read: FxHashSet<_> =
+        refusal.conflict.iter().flat_map(|&index| spec.requirements[index].formula.signals()).collect();
+    let reads_inputs = spec.inputs().any(|(id, _)| read.contains(&id));
+    if let Some(forcing) = refusal.forcing.as_ref().filter(|forcing| reads_inputs && !forcing.rows.is_empty())
+    {
+        text += &forcing_table(spec, &read, forcing);
     }
-    if let Some(cure) = &refusal.cure {
-        text += &format!("this assumption would remove the conflict:\n  assume cure: {cure}\n");
+    text + &advice(spec, refusal, reads_inputs) + "\n"
+}
+
+fn advice(spec: &Spec, refusal: &Refusal, reads_inputs: bool) -> String {
+    match (&refusal.reason, &refusal.cure) {
+        (Reason::SlowRecovery { least: Some(least), .. }, _) => {
+            format!("the least bound that works is `recover within {}`", count(*least, "step"))
+        }
+        (Reason::SlowRecovery { limit, .. }, _) => {
+            format!("no bound up to {} works; remove `recover within`", count(*limit, "step"))
+        }
+        (_, Some(cure)) => format!(
+            "if the plant guarantees it, this assumption removes the conflict:\n  assume {}: {cure}",
+            cure_name(spec)
+        ),
+        _ if reads_inputs => "weaken a requirement, or `assume` what the plant cannot do".into(),
+        _ => "no input is involved: weaken a requirement, or give an output a wider range or a finer step"
+            .into(),
     }
-    text
+}
+
+/// A name that the spec does not use, though it may hold an earlier cure.
+fn cure_name(spec: &Spec) -> String {
+    let words: FxHashSet<_> = spec.source.text().split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    let mut names = std::iter::once("cure".to_owned()).chain((2..).map(|number| format!("cure{number}")));
+    names.find(|name| !words.contains(name.as_str())).unwrap_or_default()
 }
 
 /// Each row of a forcing trace with its first step.
@@ -92,15 +103,10 @@ fn timed_rows(forcing: &ForcingTrace) -> impl Iterator<Item = (u64, u64, &[i64])
     })
 }
 
-fn forcing_table(spec: &Spec, refusal: &Refusal, forcing: &ForcingTrace) -> String {
-    let read: FxHashSet<_> =
-        refusal.conflict.iter().flat_map(|&index| spec.requirements[index].formula.signals()).collect();
-    let inputs = spec.inputs().filter(|(id, _)| read.contains(id)).collect_vec();
-    if inputs.is_empty() {
-        return "the conflict arises whatever the inputs are\n".into();
-    }
-    let replies = spec.outputs().filter(|(id, _)| forcing.is_reactive && read.contains(id));
-    let shown = inputs.into_iter().chain(replies).collect_vec();
+/// Shows the signals in `read`.
+fn forcing_table(spec: &Spec, read: &FxHashSet<SignalId>, forcing: &ForcingTrace) -> String {
+    let replies = spec.outputs().filter(|_| forcing.is_reactive);
+    let shown = spec.inputs().chain(replies).filter(|(id, _)| read.contains(id)).collect_vec();
 
     let mut titles = vec!["step".to_owned()];
     titles.extend(spec.period.is_some().then(|| "time (s)".into()));
@@ -122,7 +128,7 @@ fn forcing_table(spec: &Spec, refusal: &Refusal, forcing: &ForcingTrace) -> Stri
         rows.splice(1 + MAX_ROWS / 2..rows.len() - MAX_ROWS / 2, [gap]);
     }
     let heading = if forcing.is_reactive {
-        "inputs that force a violation, against the outputs in parentheses; other outputs meet other inputs:"
+        "inputs that force a violation after the outputs in parentheses (other outputs lose to other inputs):"
     } else {
         "inputs that force a violation:"
     };

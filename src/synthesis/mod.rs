@@ -33,7 +33,7 @@ pub fn synthesise(spec: &Spec, settings: &Settings) -> Result<Verdict> {
         return Err(error.at(&spec.source, recovery.span, "remove this"));
     }
     stack::with_large(|| {
-        budget::start(settings.time_limit, settings.progress);
+        budget::start(settings.time_limit, settings.memory_limit_mb, settings.progress);
         shield(&Workshop::new(spec, settings))
     })
 }

@@ -90,6 +90,7 @@ impl<'a> Reader<'a> {
 
     /// The next step; `None` at the end.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
+        let is_first_row = self.is_first_row;
         loop {
             if !self.rows.advance().map_err(|failure| row_error(&self.file, self.line(), failure))? {
                 return Ok(None);
@@ -103,7 +104,12 @@ impl<'a> Reader<'a> {
             let Some(signal) = column.signal else { continue };
             match self.cells[signal].read(bare(text), &mut self.marks) {
                 Ok(sample) => self.samples[signal] = sample,
-                Err(problem) => return Err(self.describe(Diagnostic::error, "trace::cell", index, problem)),
+                Err(mut problem) => {
+                    if is_first_row && !self.rows.cells().as_slice().contains(|c: char| c.is_ascii_digit()) {
+                        problem.help += "; if this row gives units, put each in brackets: `[m]`";
+                    }
+                    return Err(self.describe(Diagnostic::error, "trace::cell", index, problem));
+                }
             }
         }
         self.check_time()?;

@@ -46,6 +46,7 @@ fn the_report_is_complete_self_contained_and_shows_markup_as_text() {
         ("assumptions", &["sane", "level < 5"]),
         ("predicates", &["level", "valve <= 0.25"]),
         ("impossible", &["level"]),
+        ("state", &["warn"]),
         ("machines", &["warn", "S1"]),
         ("ports", &["valve_out", "8 signed", "0.01"]),
         ("registers", &["0x80000000", "0x0000"]),
@@ -74,4 +75,14 @@ fn the_plot_puts_band_proposal_and_corrections_where_its_axes_say() {
     assert_eq!(plot["emitted"], json!([-0.5, 0.25, 0.2, 1]));
     assert_eq!(plot["highestSafe"], json!([1, 0.25, 0.25, 1]));
     assert_eq!(plot["corrections"], json!([null, "shut", null, null]));
+}
+
+#[test]
+fn long_names_and_late_times_stay_inside_the_plot() {
+    let (scratch, name) = (Scratch::new(), "waiting_for_the_operator");
+    scratch.write("tank.shield", TANK.replace("idle", name).replace("500ms", "5000s"));
+    scratch.write("tank.csv", TRACE.replace("idle", name));
+    scratch.shieldc("run tank.shield tank.csv --ignore-time --plot plot.svg").expect(0);
+    assert_mentions(&scratch.read("plot.svg"), &[">20000<", "waiti…rator"]);
+    assert_eq!(in_browser(&scratch, "plot.svg", "plot")["clippedTexts"], json!([]));
 }

@@ -24,6 +24,7 @@ fn a_no_shows_the_source_the_forcing_inputs_and_a_cure_that_works() {
     scratch.write("fan.shield", FAN);
     let answer = scratch.shieldc("check fan.shield");
     assert_mentions(&answer.stderr, &["fan.shield:7", "always (hot -> fan)", "always (cold -> not fan)"]);
+    assert!(!answer.stderr.contains("assume"), "the cure is given once");
     let text = answer.expect(1);
     assert_mentions(
         &text,
@@ -41,6 +42,18 @@ fn a_no_shows_the_source_the_forcing_inputs_and_a_cure_that_works() {
 }
 
 #[test]
+fn cures_can_be_pasted_in_one_after_another() {
+    let scratch = Scratch::new();
+    let mut spec = format!("{FAN}input night : bool\nrequire dark: always (night -> not lamp)\n");
+    for _ in 0..2 {
+        scratch.write("fan.shield", &spec);
+        spec += scratch.shieldc("check fan.shield").expect(1).lines().last().unwrap();
+    }
+    scratch.write("fan.shield", &spec);
+    scratch.shieldc("check fan.shield").expect(0);
+}
+
+#[test]
 fn a_spec_without_a_shield_makes_build_and_run_write_nothing() {
     let scratch = Scratch::new();
     scratch.write("fan.shield", FAN);
@@ -48,6 +61,9 @@ fn a_spec_without_a_shield_makes_build_and_run_write_nothing() {
     let before = scratch.contents();
     scratch.shieldc("build fan.shield -o out").expect(1);
     scratch.shieldc("run fan.shield fan.csv -o out.csv --plot out.svg").expect(1);
+    let piped = scratch.shieldc("run fan.shield fan.csv");
+    assert_mentions(&piped.stderr, &["conflict: cool, warm"]);
+    assert_eq!(piped.expect(1), "");
     assert_eq!(scratch.contents(), before);
 }
 
@@ -75,14 +91,6 @@ fn an_error_has_its_place_and_hint_in_json_too() {
         assert_mentions(error["help"].as_str().unwrap(), &["did you mean `level`?"]);
     }
     scratch.shieldc("check absent.shield").refuses(&["cannot read absent.shield"]);
-}
-
-#[test]
-fn synthesis_stops_at_its_time_limit() {
-    let scratch = Scratch::new();
-    scratch.copy_example("crossing.shield");
-    scratch.shieldc("check crossing.shield --time-limit 0.000000001").refuses(&["limit", "--time-limit"]);
-    scratch.shieldc("check crossing.shield --time-limit 0").refuses(&["above 0"]);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod check;
 #[path = "../common/mod.rs"]
 mod common;
 mod library;
+mod limits;
 mod monitor;
 mod run;
 mod saved_files;

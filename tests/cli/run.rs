@@ -61,6 +61,7 @@ fn a_failed_run_leaves_earlier_output_whole() {
     scratch.shieldc(&format!("run tank.shield late.csv {outputs}")).refuses(&["row 20002, column 3"]);
     scratch.shieldc("run tank.shield tank.csv -o out.csv --plot tank.csv/out.svg").refuses(&["cannot write"]);
     scratch.shieldc("run tank.shield tank.csv -o ./tank.csv").refuses(&["would be overwritten"]);
+    scratch.shieldc("run tank.shield tank.csv -o out.csv --plot out.PNG").refuses(&["end the name in .svg"]);
     assert_eq!(scratch.contents(), before);
 }
 

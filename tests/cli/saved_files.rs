@@ -75,7 +75,7 @@ fn every_layout_gives_the_clean_result() {
 
 #[test]
 fn what_is_wrong_or_ambiguous_is_named_with_its_row_and_column() {
-    let cases: [(String, &[&str]); 11] = [
+    let cases: [(String, &[&str]); 12] = [
         (TRACE.replace("0.75", "75%"), &["row 3, column 4 (`valve`)", "`75%` is not a number"]),
         (TRACE.replace("0.75", ""), &["row 3, column 4", "empty cell"]),
         (TRACE.replace("0.75", "0,75"), &["row 3", "has 6 cells", "decimal commas"]),
@@ -86,6 +86,7 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_row_and_column() {
         (TRACE.replace("90.5,fill", "\n90.5,fill"), &["row 3", "ends before column 3"]),
         (TRACE.replace("95,fill", "95,fil"), &["row 4, column 3", "did you mean `fill`?"]),
         (TRACE.replace("valve", "vavle"), &["row 1", "did you mean `valve`?"]),
+        (TRACE.replace("alarm\n", "alarm\n-,cm,-,-,-\n"), &["row 2, column 2", "if this row gives units"]),
         (TRACE.replace("time", "level"), &["columns 1 and 2"]),
     ];
     for (trace, words) in cases {

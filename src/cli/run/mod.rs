@@ -5,6 +5,7 @@ mod tally;
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use sinks::{Kept, Sinks};
 
 use super::load::{EmitArgs, SpecArgs, TraceArgs};
@@ -33,7 +34,7 @@ pub struct Args {
     #[arg(long, value_name = "TARGET")]
     on: Option<Target>,
     /// Also draw the run
-    #[arg(long, value_name = "FILE.svg", value_hint = clap::ValueHint::FilePath)]
+    #[arg(long, value_name = "FILE.svg", value_parser = PathBufValueParser::new().try_map(svg_path), value_hint = clap::ValueHint::FilePath)]
     plot: Option<PathBuf>,
     /// Add these columns, which hold no signal, to the plot
     #[arg(long, value_name = "COLUMN", value_delimiter = ',', requires = "plot")]
@@ -45,12 +46,21 @@ pub struct Args {
     emit: EmitArgs,
 }
 
+fn svg_path(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let extension = path.extension().unwrap_or_default();
+    if ["png", "jpg", "jpeg", "gif", "pdf", "eps"].iter().any(|other| extension.eq_ignore_ascii_case(other)) {
+        return Err("a plot is SVG, which a browser shows; end the name in .svg");
+    }
+    Ok(path)
+}
+
 pub fn run(args: &Args) -> Result<Answer> {
     args.refuse_overwriting()?;
-    let spec = args.spec.load()?;
+    let spec = args.trace.load_spec(&args.spec)?;
     // A bad header should not have to wait for synthesis.
-    let mut reader = args.trace.open(&args.spec, &spec)?;
-    let Some(shield) = args.spec.synthesise(&spec)? else { return Ok(Answer::No) };
+    let mut reader = args.trace.open(&spec)?;
+    // Standard output is for the trace alone.
+    let Some(shield) = args.spec.synthesise(&spec, console::say)? else { return Ok(Answer::No) };
     let mut sinks = Sinks::new(args, &reader, &spec)?;
     let figures = match args.on {
         None => on_model(&shield, &mut reader, &mut sinks).map(|()| Vec::new())?,

@@ -19,6 +19,8 @@ const GAP: f64 = 26.0;
 const HALF_SYMBOL: f64 = 0.3;
 /// So that a single value or a single step stays visible.
 const LEAST_PIXELS: f64 = 1.5;
+/// What fits to the left of a lane.
+const MAX_LABEL_CHARACTERS: usize = 12;
 const MAX_NAMED_VALUES: usize = 12;
 const EXTRA_COLOURS: [&str; 4] = ["#0b62b0", "#d1342f", "#7a4fb3", "#946200"];
 
@@ -189,6 +191,16 @@ impl Plot<'_> {
     }
 }
 
+/// Keeps both ends, since names of one enum often share one of them.
+fn shortened(label: &str) -> String {
+    let characters = label.chars().collect_vec();
+    if characters.len() <= MAX_LABEL_CHARACTERS {
+        return label.into();
+    }
+    let kept = (MAX_LABEL_CHARACTERS - 1) / 2;
+    characters[..kept].iter().chain(&['…']).chain(&characters[characters.len() - kept..]).collect()
+}
+
 fn tenths(pixels: f64) -> f64 {
     (pixels * 10.0).round() / 10.0
 }
@@ -213,11 +225,13 @@ fn signal_lane(signal: &Signal, top: f64, height: f64, values: impl Iterator<Ite
         (
             height,
             axis,
-            (0..symbols).map(|value| (axis.pixel(value as f64), signal.format(value as i64))).collect(),
+            (0..symbols)
+                .map(|value| (axis.pixel(value as f64), shortened(&signal.format(value as i64))))
+                .collect(),
         )
     } else {
         let (axis, step) = (fitted(values, top, height), signal.step.to_f64().unwrap_or(1.0));
-        (height, axis, axis.ticks(step, step, (height / 24.0).max(4.0)))
+        (height, axis, axis.ticks(step, step, (height / 24.0).max(5.0)))
     };
     (Lane { name: signal.name.clone(), top, height, ticks, ..Lane::default() }, axis)
 }
