@@ -2,25 +2,29 @@
 lp_cost := lp_best_cost;
 IF lp_plane < 0 THEN
     lp_cost := 0;
-    lp_size := 0;
     FOR lp_i := 0 TO {{ last }} DO
-        lp_a := lp_shrink(lp_value := lp_point[lp_i], lp_bits := 20);
-        lp_rounded[lp_i] := MIN(MAX(lp_a, lp_lo[lp_i]), lp_hi[lp_i]);
-        lp_size := lp_size + 16 * lp_weight[lp_i] * ABS(lp_rounded[lp_i]);
         lp_cost := lp_cost + lp_weight[lp_i] * (ABS(lp_point[lp_i]) / (lp_one_step / 16));
     END_FOR;
-    lp_holds := lp_size < lp_best_cost;
-    FOR lp_j := {{ first_row }} TO {{ last_plane }} DO
-        IF NOT lp_holds OR (lp_j >= lp_planes) THEN EXIT; END_IF;
-        {% call shared::height("lp_sum", "lp_j", "lp_rounded[lp_i]") %}{% endcall %}
-        lp_holds := lp_sum <= lp_bound[lp_j];
-    END_FOR;
-    IF lp_holds THEN
-        lp_best_cost := lp_size;
+    (* Around the root, try others too: each bit of the pass rounds one more coordinate the other way. *)
+    FOR lp_pass := 0 TO 7 DO
+        IF (lp_pass > 0) AND ((lp_stage > 0) OR (lp_cost + lp_least_gain > lp_best_cost)) THEN EXIT; END_IF;
+        lp_k := lp_pass;
+        lp_size := 0;
         FOR lp_i := 0 TO {{ last }} DO
-            lp_answer[lp_i] := lp_target[lp_i] + lp_rounded[lp_i];
+            lp_a := lp_floor_div(lp_value := lp_point[lp_i] + lp_one_step / 2, lp_divisor := lp_one_step);
+            lp_gap := lp_point[lp_i] - lp_a * lp_one_step;
+            IF ABS(lp_gap) > 8 THEN
+                IF lp_k MOD 2 = 1 THEN lp_a := lp_a + lp_gap / ABS(lp_gap); END_IF;
+                lp_k := lp_k / 2;
+            END_IF;
+            lp_rounded[lp_i] := MIN(MAX(lp_a, lp_lo[lp_i]), lp_hi[lp_i]);
+            lp_size := lp_size + 16 * lp_weight[lp_i] * ABS(lp_rounded[lp_i]);
         END_FOR;
-    END_IF;
+        IF lp_k <> 0 THEN EXIT; END_IF;
+        lp_holds := lp_size < lp_best_cost;
+        {% call shared::keep_if_safe() %}{% endcall %}
+        IF lp_holds THEN lp_best_cost := lp_size; END_IF;
+    END_FOR;
 END_IF;
 
 (* The point is the cheapest under the fixed cuts, or there is none: go deeper, or on to the next value. *)

@@ -8,6 +8,19 @@ FOR lp_i := 0 TO {{ last }} DO
 END_FOR;
 {%- endmacro -%}
 
+{%- macro keep_if_safe() -%}
+FOR lp_j := {{ first_row }} TO {{ last_plane }} DO
+    IF NOT lp_holds OR (lp_j >= lp_planes) THEN EXIT; END_IF;
+    {% call height("lp_sum", "lp_j", "lp_rounded[lp_i]") %}{% endcall %}
+    lp_holds := lp_sum <= lp_bound[lp_j];
+END_FOR;
+IF lp_holds THEN
+    FOR lp_i := 0 TO {{ last }} DO
+        lp_answer[lp_i] := lp_target[lp_i] + lp_rounded[lp_i];
+    END_FOR;
+END_IF;
+{%- endmacro -%}
+
 {%- macro save_vertex() -%}
 FOR lp_j := 0 TO {{ last }} DO
     lp_saved_point[lp_depth, lp_j] := lp_point[lp_j];

@@ -18,9 +18,11 @@ FOR lp_pass := 1 TO 3 DO
             (* A vertex may lie so far out that a height would overflow; the point then lags. *)
             lp_furthest := lp_power(lp_bits := 59 - lp_length(lp_value := lp_largest_norm));
             FOR lp_i := 0 TO {{ last }} DO
-                lp_a := lp_shrink(lp_value := lp_size * lp_edge[lp_j, lp_i], lp_bits := lp_scale);
-                lp_b := MAX((lp_hi[lp_i] - lp_lo[lp_i] + 1) * 4 * lp_one_step, lp_furthest);
-                lp_point[lp_i] := MIN(MAX(lp_point[lp_i] + lp_a, -lp_b), lp_b);
+                IF lp_edge[lp_j, lp_i] <> 0 THEN
+                    lp_a := lp_shrink(lp_value := lp_size * lp_edge[lp_j, lp_i], lp_bits := lp_scale);
+                    lp_b := MAX((lp_hi[lp_i] - lp_lo[lp_i] + 1) * 4 * lp_one_step, lp_furthest);
+                    lp_point[lp_i] := MIN(MAX(lp_point[lp_i] + lp_a, -lp_b), lp_b);
+                END_IF;
             END_FOR;
         END_IF;
     END_FOR;
@@ -42,7 +44,10 @@ FOR lp_i := 0 TO {{ last }} DO
         lp_furthest := ABS(lp_point[lp_i] - lp_a);
     END_IF;
 END_FOR;
-IF lp_plane < 0 THEN
+IF (lp_stage = 0) AND (lp_iteration = 1) THEN
+    lp_plane := lp_first_row;
+    lp_new_seat := lp_bound[lp_plane] * lp_one_step;
+ELSIF lp_plane < 0 THEN
     FOR lp_j := {{ outputs }} TO {{ last_plane }} DO
         IF lp_j >= lp_planes THEN EXIT; END_IF;
         IF lp_is_fixed[lp_j] OR (lp_j >= {{ first_row }}) THEN

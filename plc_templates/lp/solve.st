@@ -1,29 +1,35 @@
 {%- import "lp/macros.st" as shared -%}
 {% include "lp/region.st" %}
 IF lp_holds THEN
-    (* Measure from the target, moved into range. The first vertex lies there. *)
+    (* Measure from the target, moved into range. *)
     lp_best_cost := 0;
-    lp_least_gain := 14 * lp_max_coefficient;
-    lp_enough_gain := 0;
+    lp_finest := lp_max_coefficient;
     FOR lp_j := 0 TO {{ last }} DO
         lp_target[lp_j] := MIN(MAX(lp_target[lp_j], lp_lo[lp_j]), lp_hi[lp_j]);
         lp_lo[lp_j] := lp_lo[lp_j] - lp_target[lp_j];
         lp_hi[lp_j] := lp_hi[lp_j] - lp_target[lp_j];
         lp_best_cost := lp_best_cost + 16 * lp_weight[lp_j] * ABS(lp_answer[lp_j] - lp_target[lp_j]);
-        lp_least_gain := MIN(lp_least_gain, 14 * lp_weight[lp_j]);
+        lp_finest := MIN(lp_finest, lp_weight[lp_j]);
+    END_FOR;
+    {% include "lp/greedy.st" %}
+    lp_holds := NOT lp_holds AND (lp_gap <= 0);
+END_IF;
+IF lp_holds THEN
+    (* The first vertex lies where that guess was before its last move. *)
+    lp_rounded[lp_leaving] := 0;
+    lp_least_gain := 0;
+    lp_enough_gain := 0;
+    FOR lp_j := 0 TO {{ last }} DO
+        lp_least_gain := lp_least_gain + 15 * MIN(lp_weight[lp_j], 2 * lp_finest) / 2;
         lp_enough_gain := lp_enough_gain + 24 * lp_weight[lp_j];
-        lp_saved_point[0, lp_j] := 0;
+        lp_saved_point[0, lp_j] := lp_rounded[lp_j] * lp_one_step;
         lp_saved_on[0, lp_j] := lp_j;
-        lp_saved_seat[0, lp_j] := 0;
-        lp_saved_side[0, lp_j] := 2 * MIN(lp_hi[lp_j], 1) - 1;
+        lp_saved_seat[0, lp_j] := lp_saved_point[0, lp_j];
+        lp_saved_side[0, lp_j] := -1;
+        IF (lp_hi[lp_j] > 0) AND (lp_rounded[lp_j] >= 0) THEN lp_saved_side[0, lp_j] := 1; END_IF;
         FOR lp_i := 0 TO {{ last }} DO
             lp_saved_edge[0, lp_j, lp_i] := lp_normal[lp_j, lp_i] * lp_max_factor / 2;
         END_FOR;
-    END_FOR;
-    FOR lp_j := {{ first_row }} TO {{ last_plane }} DO
-        IF lp_j >= lp_planes THEN EXIT; END_IF;
-        {% call shared::height("lp_sum", "lp_j", "lp_target[lp_i]") %}{% endcall %}
-        lp_bound[lp_j] := MIN(MAX(lp_bound[lp_j] - lp_sum, -2 * lp_max_span), 2 * lp_max_span);
     END_FOR;
 
     (* Stage 0 finds the cheapest real point, the root. Stage 1 branches from there along the axes. *)
@@ -35,12 +41,14 @@ IF lp_holds THEN
         {% call shared::load_vertex() %}{% endcall %}
         lp_work := {{ 32 * outputs }};
         lp_is_narrow := (lp_stage > 1) AND (lp_stage MOD 2 = 1);
-        IF lp_stage = 1 THEN
+        IF lp_stage = 0 THEN
+            lp_work := lp_work + 1;
+        ELSIF lp_stage = 1 THEN
             lp_work := {{ 4 * outputs }};
             lp_ceiling := lp_best_cost;
         ELSIF lp_is_narrow THEN
             IF lp_is_complete THEN lp_work := 0; END_IF;
-        ELSIF lp_stage > 0 THEN
+        ELSE
             IF lp_root_cost + lp_least_gain > lp_best_cost THEN EXIT; END_IF;
             lp_ceiling := MIN(lp_best_cost, lp_root_cost + lp_margin);
             lp_margin := 8 * lp_margin;
@@ -50,7 +58,7 @@ IF lp_holds THEN
             lp_is_fixed[lp_j] := FALSE;
         END_FOR;
         lp_is_complete := FALSE;
-        FOR lp_iteration := 1 TO {{ 32 * outputs }} DO
+        FOR lp_iteration := 1 TO {{ 32 * outputs + 1 }} DO
             IF lp_iteration > lp_work THEN EXIT; END_IF;
 
             {% include "lp/simplex.st" %}

@@ -11,9 +11,10 @@ use crate::program::Lp;
 use crate::range::Range;
 
 /// The files of the generated crate's `lp` module, by path below its `src`.
-pub const RUST_SOURCES: [(&str, &str); 5] = [
+pub const RUST_SOURCES: [(&str, &str); 6] = [
     ("lp/mod.rs", include_str!("lp/mod.rs")),
     ("lp/fixed.rs", include_str!("lp/fixed.rs")),
+    ("lp/greedy.rs", include_str!("lp/greedy.rs")),
     ("lp/lattice.rs", include_str!("lp/lattice.rs")),
     ("lp/search.rs", include_str!("lp/search.rs")),
     ("lp/simplex.rs", include_str!("lp/simplex.rs")),
@@ -30,6 +31,8 @@ pub const C_SOURCE: &str = concat!(
     include_str!("../../firmware_templates/c/lp/lattice.c"),
     "\n",
     include_str!("../../firmware_templates/c/lp/search.c"),
+    "\n",
+    include_str!("../../firmware_templates/c/lp/solve.c"),
 );
 
 const MAX_OUTPUTS: usize = 12;

@@ -12,6 +12,7 @@
 #include "../../firmware_templates/c/lp/simplex.c"
 #include "../../firmware_templates/c/lp/lattice.c"
 #include "../../firmware_templates/c/lp/search.c"
+#include "../../firmware_templates/c/lp/solve.c"
 
 static int64_t number(void) {
     int64_t value;

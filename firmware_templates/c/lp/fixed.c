@@ -14,6 +14,12 @@ static int64_t lp_floor_div(int64_t dividend, int64_t divisor) {
     return dividend / divisor - (dividend % divisor < 0 ? 1 : 0);
 }
 
+/* A position in whole steps, with halves rounded up. */
+static int64_t lp_nearest_step(int64_t position) {
+    int64_t raised = position + LP_STEP / 2;
+    return raised >= 0 ? raised >> LP_FRACTION_BITS : -((LP_STEP - 1 - raised) >> LP_FRACTION_BITS);
+}
+
 static int lp_bit_length(int64_t value) {
     int64_t rest = lp_abs(value);
     int length = 0;

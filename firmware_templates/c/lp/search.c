@@ -1,31 +1,52 @@
 /* ---- From the real point to the grid, by branch and bound ---- */
 
-/* Keeps the nearest grid point if it is the cheapest yet and meets every row exactly.
- * Returns the cost of the point itself. */
-static int64_t lp_offer(lp_search *s, const int64_t *point) {
-    int64_t rounded[LP_OUTPUTS], rounded_cost = 0, cost = 0;
-    for (int i = 0; i < s->n; i++) {
-        rounded[i] = lp_clamp(lp_shrink(point[i], LP_FRACTION_BITS), s->lo[i], s->hi[i]);
-        rounded_cost += s->weights[i] * (lp_abs(rounded[i]) << LP_COST_BITS);
-        cost += s->weights[i] * (lp_abs(point[i]) >> (LP_FRACTION_BITS - LP_COST_BITS));
-    }
-    if (rounded_cost >= s->best_cost) return cost;
+/* Whether a grid point within the ranges meets every row, exactly. */
+static bool lp_admits(const lp_search *s, const int64_t *point) {
     for (int r = 0; r < s->row_count; r++) {
-        if (lp_dot(s->n, s->rows[r].normal, rounded) > s->rows[r].bound) return cost;
+        if (lp_dot(s->n, s->rows[r].normal, point) > s->rows[r].bound) return false;
     }
-    for (int i = 0; i < s->n; i++) s->best[i] = rounded[i];
-    s->best_cost = rounded_cost;
+    return true;
+}
+
+/* The weighted distance from the origin, once each coordinate has lost `bits`. */
+static int64_t lp_cost(const lp_search *s, const int64_t *point, int bits) {
+    int64_t cost = 0;
+    for (int i = 0; i < s->n; i++) cost += s->weights[i] * (lp_abs(point[i]) >> bits);
     return cost;
 }
 
 static bool lp_may_gain(const lp_search *s, int64_t cost) { return cost + s->least_gain <= s->best_cost; }
+
+/* Tries up to `corners` of the grid points around the point, the nearest first, and keeps one if it is
+ * the cheapest yet and meets every row exactly. Returns the cost of the point itself. */
+static int64_t lp_offer(lp_search *s, const int64_t *point, int corners) {
+    int64_t rounded[LP_OUTPUTS], cost = lp_cost(s, point, LP_FRACTION_BITS - LP_COST_BITS);
+    for (int corner = 0; corner < corners; corner++) {
+        int flips = corner; /* Each bit rounds one more fractional coordinate the other way. */
+        for (int i = 0; i < s->n; i++) {
+            int64_t whole = lp_nearest_step(point[i]), fraction = point[i] - whole * LP_STEP;
+            if (flips != 0 && lp_abs(fraction) > LP_HEIGHT_NOISE) {
+                if (flips % 2 == 1) whole += fraction > 0 ? 1 : -1;
+                flips /= 2;
+            }
+            rounded[i] = lp_clamp(whole, s->lo[i], s->hi[i]);
+        }
+        if (flips != 0 || (corner > 0 && !lp_may_gain(s, cost))) break;
+        int64_t rounded_cost = lp_cost(s, rounded, 0) << LP_COST_BITS;
+        if (rounded_cost < s->best_cost && lp_admits(s, rounded)) {
+            for (int i = 0; i < s->n; i++) s->best[i] = rounded[i];
+            s->best_cost = rounded_cost;
+        }
+    }
+    return cost;
+}
 
 /* The last free cut that is not whole at the point, or -1. */
 static int lp_fractional_cut(const lp_search *s, const int64_t *point) {
     for (int k = s->n - 1; k >= 0; k--) {
         if (s->is_fixed[k]) continue;
         int64_t height = lp_dot(s->n, s->cuts[k].normal, point);
-        int64_t fraction = height - lp_shrink(height, LP_FRACTION_BITS) * LP_STEP;
+        int64_t fraction = height - lp_nearest_step(height) * LP_STEP;
         if (lp_abs(fraction) > LP_HEIGHT_NOISE * s->cuts[k].norm) return k;
     }
     return -1;
@@ -52,7 +73,7 @@ static bool lp_branch(lp_search *s, const lp_vertex *root, int64_t ceiling, int6
     for (int k = 0; k < n; k++) s->is_fixed[k] = false;
     s->work = work;
     while (s->work > 0) {
-        int64_t cost = lp_relax(s, &vertex) ? lp_offer(s, vertex.point) : s->best_cost;
+        int64_t cost = lp_relax(s, &vertex) ? lp_offer(s, vertex.point, 1) : s->best_cost;
         if (!lp_may_gain(s, cost) || cost > ceiling) {
             if (s->work == 0) return false;
             /* Cost is convex, so values further out are no better. */
@@ -78,18 +99,24 @@ static bool lp_branch(lp_search *s, const lp_vertex *root, int64_t ceiling, int6
     return false;
 }
 
-static void lp_run(lp_search *s) {
+static void lp_run(lp_search *s, const lp_guess *guess, int64_t finest) {
     int n = s->n;
     lp_vertex root;
+    s->best_cost = lp_cost(s, s->best, 0) << LP_COST_BITS;
+    s->least_gain = s->enough_gain = 0;
+    lp_cut_along_axes(s);
     for (int j = 0; j < n; j++) {
-        root.point[j] = root.seats[j] = 0;
+        root.point[j] = root.seats[j] = j == guess->last ? 0 : guess->point[j] * LP_STEP;
         root.planes[j] = j;
-        root.sides[j] = s->hi[j] > 0 ? 1 : -1;
+        s->least_gain += 15 * lp_min(s->weights[j], 2 * finest) / 2;
+        s->enough_gain += INT64_C(24) * s->weights[j];
+        root.sides[j] = s->hi[j] > 0 && root.seats[j] >= 0 ? 1 : -1;
         for (int i = 0; i < n; i++) root.edges[j][i] = i == j ? LP_UNIT_EDGE : 0;
     }
+    if (!lp_pivot(s, &root, 2 * n + guess->row, s->rows[guess->row].bound * LP_STEP)) return;
     s->work = LP_STAGE_WORK * n;
     if (!lp_relax(s, &root)) return;
-    int64_t root_cost = lp_offer(s, root.point), margin = 4 * s->enough_gain;
+    int64_t root_cost = lp_offer(s, root.point, LP_ROOT_CORNERS), margin = 4 * s->enough_gain;
     if (!lp_may_gain(s, root_cost) || lp_branch(s, &root, s->best_cost, INT64_MAX, LP_AXIS_WORK * n)) return;
     for (int attempt = 0; attempt < LP_ROUNDS && lp_may_gain(s, root_cost); attempt++) {
         int64_t ceiling = lp_min(s->best_cost, root_cost + margin);
@@ -102,63 +129,4 @@ static void lp_run(lp_search *s) {
         }
         margin *= LP_WIDENING;
     }
-}
-
-/* A row over one output only narrows that output's range. */
-static void lp_add_row(lp_search *s, const int32_t *normal, int64_t bound) {
-    int64_t norm = 0;
-    for (int i = 0; i < s->n; i++) norm += lp_abs(normal[i]);
-    for (int i = 0; i < s->n; i++) {
-        if (lp_abs(normal[i]) != norm) continue;
-        if (normal[i] > 0) s->hi[i] = lp_min(s->hi[i], lp_floor_div(bound, norm));
-        if (normal[i] < 0) s->lo[i] = lp_max(s->lo[i], -lp_floor_div(bound, norm));
-        return;
-    }
-    lp_plane *row = &s->rows[s->row_count++];
-    for (int i = 0; i < s->n; i++) row->normal[i] = normal[i];
-    row->norm = norm;
-    row->bound = bound;
-    s->largest_norm = lp_max(s->largest_norm, norm);
-}
-
-/* Answers the cheapest point found at which each active row is at most its bound; `start`, which must
- * be such a point, if none is cheaper. */
-static void lp_solve(const lp_problem *problem, const int64_t *bounds, const bool *active,
-                     const int64_t *targets, const int64_t *start, int64_t *answer) {
-    int n = problem->outputs;
-    int64_t origin[LP_OUTPUTS];
-    lp_search s;
-    s.n = n;
-    s.weights = problem->weights;
-    s.row_count = 0;
-    s.largest_norm = 1;
-    s.best_cost = s.enough_gain = 0;
-    s.least_gain = 14 * LP_MAX_COEFFICIENT;
-    lp_cut_along_axes(&s);
-    for (int i = 0; i < n; i++) {
-        s.lo[i] = problem->lo[i];
-        s.hi[i] = problem->hi[i];
-        answer[i] = start[i];
-    }
-    for (int r = 0; r < problem->row_count; r++) {
-        if (active[r]) lp_add_row(&s, &problem->rows[r * n], lp_clamp(bounds[r], -LP_POWER(62), LP_POWER(62)));
-    }
-    for (int i = 0; i < n; i++) {
-        if (start[i] < s.lo[i] || start[i] > s.hi[i]) return;
-        /* Every answer lies beyond the clamped target, so distances may be measured from there. */
-        origin[i] = lp_clamp(targets[i], s.lo[i], s.hi[i]);
-        s.lo[i] -= origin[i];
-        s.hi[i] -= origin[i];
-        s.best[i] = start[i] - origin[i];
-        s.best_cost += s.weights[i] * (lp_abs(s.best[i]) << LP_COST_BITS);
-        s.least_gain = lp_min(s.least_gain, INT64_C(14) * s.weights[i]);
-        s.enough_gain += INT64_C(24) * s.weights[i];
-    }
-    for (int r = 0; r < s.row_count; r++) {
-        /* Beyond the span, a bound admits all points or none, however far it is. */
-        int64_t bound = s.rows[r].bound - lp_dot(n, s.rows[r].normal, origin);
-        s.rows[r].bound = lp_clamp(bound, -2 * LP_MAX_SPAN, 2 * LP_MAX_SPAN);
-    }
-    lp_run(&s);
-    for (int i = 0; i < n; i++) answer[i] = origin[i] + s.best[i];
 }

@@ -45,6 +45,7 @@ static bool lp_slide(const lp_search *s, lp_vertex *v) {
         /* A vertex on the way may lie so far out that a height would overflow; the point then lags. */
         int64_t far_out = LP_POWER(59 - lp_bit_length(s->largest_norm));
         for (int i = 0; i < s->n; i++) {
+            if (v->edges[j][i] == 0) continue;
             int64_t reach = lp_max((s->hi[i] - s->lo[i] + 1) * 4 * LP_STEP, far_out);
             v->point[i] = lp_clamp(v->point[i] + lp_shrink(length * v->edges[j][i], bits), -reach, reach);
         }

@@ -21,6 +21,7 @@
 #define LP_SLOPE_NOISE 256
 #define LP_AXIS_WORK 4 /* Simplex iterations for each output: along the axes, and in any other stage. */
 #define LP_STAGE_WORK 32
+#define LP_ROOT_CORNERS 8 /* Grid points tried around the cheapest real point. */
 #define LP_ROUNDS 6
 #define LP_WIDENING 8
 #define LP_REDUCTION_WORK 64
@@ -48,6 +49,14 @@ typedef struct {
     int64_t edges[LP_OUTPUTS][LP_OUTPUTS]; /* Edge j leaves plane j and stays on the others. */
     int sides[LP_OUTPUTS];                 /* The side of the origin on which each coordinate lies. */
 } lp_vertex;
+
+/* A grid point that meets one row, by moving the outputs that do most for their cost. */
+typedef struct {
+    int64_t point[LP_OUTPUTS];
+    int row;
+    int last;         /* The output that moved last. Each that moved before it is at an end of its range. */
+    bool is_cheapest; /* That row alone shows that no point is a step of the finest output cheaper. */
+} lp_guess;
 
 /* The values of one cut that are yet to be tried: outwards from the centre, while each way is open. */
 typedef struct {

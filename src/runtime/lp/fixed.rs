@@ -1,4 +1,7 @@
 //! Fixed-point arithmetic within 64 bits.
+//!
+//! On a 32-bit core even these short functions are long. Here and in the other files, `inline(never)`
+//! keeps the firmware small and the loops inside the instruction cache.
 
 /// Positions count in 2^-20 of a step.
 pub const FRACTION_BITS: i32 = 20;
@@ -12,22 +15,34 @@ pub const MAX_SPAN: i64 = 1 << 38;
 /// The largest coefficient, and the weight of the output with the narrowest range.
 pub const MAX_COEFFICIENT: i64 = 1 << 26;
 
+#[inline(never)]
 pub fn dot<T: Copy + Into<i64>, const N: usize>(normal: &[i32; N], vector: &[T; N]) -> i64 {
     normal.iter().zip(vector).map(|(&a, &x)| i64::from(a) * x.into()).sum()
 }
 
 /// Unlike `i64::clamp`, this has no path that panics.
+#[inline(never)]
 pub fn clamp(value: i64, lo: i64, hi: i64) -> i64 {
     value.max(lo).min(hi)
 }
 
 /// For a positive divisor. A 64-bit division is slow on a small core, and the divisor is mostly 1.
+#[inline(never)]
 pub fn floor_div(dividend: i64, divisor: i64) -> i64 {
     if divisor <= 1 { dividend } else { dividend.div_euclid(divisor) }
 }
 
+/// A position in whole steps, with halves rounded up.
+pub fn nearest_step(position: i64) -> i64 {
+    (position + STEP / 2) >> FRACTION_BITS
+}
+
+#[inline(never)]
 pub fn bit_length(value: i64) -> i32 {
-    64 - value.unsigned_abs().leading_zeros() as i32
+    let magnitude = value.unsigned_abs();
+    let (word, top) =
+        if magnitude >> 32 == 0 { (magnitude as u32, 32) } else { ((magnitude >> 32) as u32, 64) };
+    top - word.leading_zeros() as i32
 }
 
 /// By how many bits a value is longer than a factor; negative if it is shorter.
@@ -36,6 +51,7 @@ pub fn excess_bits(value: i64) -> i32 {
 }
 
 /// `value` / 2^`bits`, with halves rounded away from zero; `bits` may be negative.
+#[inline(never)]
 pub fn shrink(value: i64, bits: i32) -> i64 {
     if bits <= 0 {
         return value << -bits;

@@ -105,6 +105,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
 }
 
 /// Mixes two rows, keeping the length of every column, so that the second has 0 in `column`.
+#[inline(never)]
 fn reflect<const N: usize>(upper: [i64; N], lower: [i64; N], column: usize) -> ([i64; N], [i64; N]) {
     let Some((&a, &b)) = upper.get(column).zip(lower.get(column)) else { return (upper, lower) };
     let length = (a * a + b * b).unsigned_abs().isqrt() as i64;
@@ -117,6 +118,7 @@ fn reflect<const N: usize>(upper: [i64; N], lower: [i64; N], column: usize) -> (
     )
 }
 
+#[inline(never)]
 fn clamp_factor(value: i64) -> i64 {
     clamp(value, -(1 << FACTOR_BITS), 1 << FACTOR_BITS)
 }

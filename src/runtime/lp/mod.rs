@@ -8,6 +8,7 @@
 //! each row's sum of |coefficient| * width within 2^38.
 
 pub(crate) mod fixed;
+mod greedy;
 mod lattice;
 mod search;
 mod simplex;
@@ -60,7 +61,13 @@ pub fn solve<const N: usize, const M: usize>(
     // Every answer lies beyond the clamped target, so distances may be measured from there.
     let origin = from_fn(|i| clamp(targets[i], region.lo[i], region.hi[i]));
     region.move_origin(&origin);
-    let best = Search::new(region, from_fn(|i| start[i] - origin[i])).run();
+    let finest = problem.weights.into_iter().fold(i32::MAX, i32::min);
+    let Some(guess) = region.meet_one_row(finest) else { return *start };
+    let best = if guess.is_cheapest && region.admits(&guess.point) {
+        guess.point
+    } else {
+        Search::new(&mut region, from_fn(|i| start[i] - origin[i]), finest).run(&guess)
+    };
     from_fn(|i| origin[i] + best[i])
 }
 

@@ -1,7 +1,8 @@
 //! Walks from the cheapest real point to a cheap grid point, by branch and bound.
 
-use super::fixed::{COST_BITS, FRACTION_BITS, MAX_COEFFICIENT, STEP, clamp, dot, shrink};
-use super::simplex::{Region, Vertex};
+use super::fixed::{COST_BITS, FRACTION_BITS, STEP, clamp, nearest_step};
+use super::greedy::Guess;
+use super::simplex::{HEIGHT_NOISE, Region, Vertex};
 
 /// Simplex iterations for each output: in the search along the axes, and in any other stage.
 const AXIS_WORK: usize = 4;
@@ -9,13 +10,15 @@ const STAGE_WORK: usize = 32;
 /// Searches along chosen cuts. Each admits `WIDENING` times the extra cost of the one before.
 const ROUNDS: usize = 6;
 const WIDENING: i64 = 8;
+/// Grid points tried around the cheapest real point.
+const ROOT_CORNERS: u32 = 8;
 
-pub struct Search<const N: usize, const M: usize> {
-    region: Region<N, M>,
+pub struct Search<'a, const N: usize, const M: usize> {
+    region: &'a mut Region<N, M>,
     best: [i64; N],
     best_cost: i64,
-    /// A branch is searched only if it may save this much. The demand starts just under one step of
-    /// the finest output, and grows with each branch up to `enough_gain`.
+    /// A branch is searched only if it may save this much. The demand starts just under half a fine
+    /// step for each output, and grows with each branch up to `enough_gain`.
     least_gain: i64,
     /// One and a half steps of every output.
     enough_gain: i64,
@@ -34,26 +37,25 @@ struct Level<const N: usize> {
     went_up: bool,
 }
 
-impl<const N: usize, const M: usize> Search<N, M> {
+impl<'a, const N: usize, const M: usize> Search<'a, N, M> {
     /// `start` is a grid point of the region.
-    pub fn new(region: Region<N, M>, start: [i64; N]) -> Self {
-        let weights = region.weights.map(i64::from);
-        Self {
-            best: start,
-            best_cost: dot(&region.weights, &start.map(i64::abs)) << COST_BITS,
-            least_gain: 14 * weights.iter().fold(MAX_COEFFICIENT, |least, &weight| least.min(weight)),
-            enough_gain: 24 * weights.iter().sum::<i64>(),
-            region,
+    pub fn new(region: &'a mut Region<N, M>, start: [i64; N], finest: i32) -> Self {
+        let (mut least_gain, mut enough_gain) = (0, 0);
+        for weight in region.weights {
+            least_gain += 15 * i64::from(weight.min(2 * finest)) / 2;
+            enough_gain += 24 * i64::from(weight);
         }
+        Self { best: start, best_cost: region.cost(&start, 0) << COST_BITS, least_gain, enough_gain, region }
     }
 
     /// The cheapest grid point that a bounded search finds.
-    pub fn run(&mut self) -> [i64; N] {
-        let mut root = self.region.origin();
+    #[inline(never)]
+    pub fn run(&mut self, guess: &Guess<N>) -> [i64; N] {
+        let Some(mut root) = self.region.first_vertex(guess) else { return self.best };
         if !self.region.relax(&mut root, &mut (STAGE_WORK * N)) {
             return self.best;
         }
-        let root_cost = self.offer(&root.point);
+        let root_cost = self.offer(&root.point, ROOT_CORNERS);
         if !self.may_gain(root_cost) || self.branch(&root, self.best_cost, i64::MAX, AXIS_WORK * N) {
             return self.best;
         }
@@ -87,7 +89,7 @@ impl<const N: usize, const M: usize> Search<N, M> {
         self.region.is_fixed = [false; N];
         while work > 0 {
             let is_feasible = self.region.relax(&mut vertex, &mut work);
-            let cost = if is_feasible { self.offer(&vertex.point) } else { self.best_cost };
+            let cost = if is_feasible { self.offer(&vertex.point, 1) } else { self.best_cost };
             if !self.may_gain(cost) || cost > ceiling {
                 if work == 0 {
                     return false;
@@ -129,17 +131,33 @@ impl<const N: usize, const M: usize> Search<N, M> {
         false
     }
 
-    /// Keeps the grid point nearest to `point` if it is the cheapest yet and meets every row exactly.
-    /// Returns the cost of `point` itself.
-    fn offer(&mut self, point: &[i64; N]) -> i64 {
-        let Region { lo, hi, weights, .. } = &self.region;
-        let rounded: [i64; N] =
-            core::array::from_fn(|i| clamp(shrink(point[i], FRACTION_BITS), lo[i], hi[i]));
-        let cost = dot(weights, &rounded.map(i64::abs)) << COST_BITS;
-        if cost < self.best_cost && self.region.rows().all(|row| dot(&row.normal, &rounded) <= row.bound) {
-            (self.best, self.best_cost) = (rounded, cost);
+    /// Tries up to `corners` of the grid points around `point`, the nearest first, and keeps one if
+    /// it is the cheapest yet and meets every row exactly. Returns the cost of `point` itself.
+    #[inline(never)]
+    fn offer(&mut self, point: &[i64; N], corners: u32) -> i64 {
+        let region = &self.region;
+        let cost = region.cost(point, FRACTION_BITS - COST_BITS);
+        for corner in 0..corners {
+            // Each bit of `corner` rounds one more fractional coordinate the other way.
+            let (mut rounded, mut flips) = ([0; N], corner);
+            for (i, &x) in point.iter().enumerate() {
+                let mut whole = nearest_step(x);
+                let fraction = x - whole * STEP;
+                if flips != 0 && fraction.abs() > HEIGHT_NOISE {
+                    whole += if flips % 2 == 1 { fraction.signum() } else { 0 };
+                    flips /= 2;
+                }
+                rounded[i] = clamp(whole, region.lo[i], region.hi[i]);
+            }
+            if flips != 0 || (corner > 0 && !self.may_gain(cost)) {
+                break;
+            }
+            let rounded_cost = region.cost(&rounded, 0) << COST_BITS;
+            if rounded_cost < self.best_cost && region.admits(&rounded) {
+                (self.best, self.best_cost) = (rounded, rounded_cost);
+            }
         }
-        dot(weights, &point.map(|x| x.abs() >> (FRACTION_BITS - COST_BITS)))
+        cost
     }
 }
 

@@ -1,18 +1,19 @@
 //! Finds the cheapest real point of a region by the dual simplex method.
 //!
-//! The cost of a point is its weighted distance from the origin. The search starts there, and moves
+//! The cost of a point is its weighted distance from the origin. The search moves outwards
 //! from vertex to vertex at the least added cost until no plane is violated.
 
 use core::array::from_fn;
 
-use super::fixed::{FACTOR_BITS, FRACTION_BITS, STEP};
-use super::fixed::{bit_length, clamp, dot, excess_bits, shrink, shrink_pair};
+use super::fixed::{FACTOR_BITS, STEP};
+use super::fixed::{bit_length, clamp, dot, excess_bits, nearest_step, shrink, shrink_pair};
+use super::greedy::Guess;
 
 const UNIT_EDGE: i32 = 1 << (FACTOR_BITS - 1);
 /// A price is the weighted length of an edge, less this many bits.
 pub const PRICE_BITS: i32 = 28;
 /// Below these multiples of a plane's norm, a violation or a slope is a rounding error.
-const HEIGHT_NOISE: i64 = 8;
+pub const HEIGHT_NOISE: i64 = 8;
 const SLOPE_NOISE: i64 = 256;
 
 #[derive(Clone, Copy)]
@@ -60,14 +61,29 @@ impl<const N: usize, const M: usize> Region<N, M> {
         self.rows.iter().take(self.row_count)
     }
 
-    pub fn origin(&self) -> Vertex<N> {
-        Vertex {
-            point: [0; N],
+    /// Whether a grid point within the ranges meets every row, exactly.
+    pub fn admits(&self, point: &[i64; N]) -> bool {
+        self.rows().all(|row| dot(&row.normal, point) <= row.bound)
+    }
+
+    /// The weighted distance from the origin, once each coordinate has lost `bits`.
+    #[inline(never)]
+    pub fn cost(&self, point: &[i64; N], bits: i32) -> i64 {
+        self.weights.iter().zip(point).map(|(&weight, x)| i64::from(weight) * (x.abs() >> bits)).sum()
+    }
+
+    /// The cheapest real point that meets the row of `guess`.
+    pub fn first_vertex(&self, guess: &Guess<N>) -> Option<Vertex<N>> {
+        let seats: [i64; N] = from_fn(|i| if i == guess.last { 0 } else { guess.point[i] * STEP });
+        let mut vertex = Vertex {
+            point: seats,
             planes: from_fn(|j| j),
-            seats: [0; N],
+            seats,
             edges: from_fn(|j| from_fn(|i| if i == j { UNIT_EDGE } else { 0 })),
-            sides: from_fn(|i| if self.hi[i] > 0 { 1 } else { -1 }),
-        }
+            sides: from_fn(|i| if self.hi[i] > 0 && seats[i] >= 0 { 1 } else { -1 }),
+        };
+        let seat = self.rows.get(guess.row)?.bound * STEP;
+        self.pivot(&mut vertex, 2 * N + guess.row, seat).then_some(vertex)
     }
 
     /// Moves `vertex` to the cheapest real point. False if there is none, or `work` ran out.
@@ -92,7 +108,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
     pub fn fractional_cut(&self, point: &[i64; N]) -> Option<(usize, i64)> {
         (0..N).rev().filter(|&k| !self.is_fixed[k]).find_map(|k| {
             let height = dot(&self.cuts[k].normal, point);
-            let fraction = height - shrink(height, FRACTION_BITS) * STEP;
+            let fraction = height - nearest_step(height) * STEP;
             (fraction.abs() > HEIGHT_NOISE * self.cuts[k].norm).then_some((k, height))
         })
     }
@@ -106,6 +122,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
     }
 
     /// A plane's left side at a point, or its slope along an edge.
+    #[inline(never)]
     pub fn height<T: Copy + Into<i64>>(&self, plane: usize, vector: &[T; N]) -> i64 {
         match vector.get(plane) {
             Some(&coordinate) => coordinate.into(),
@@ -128,7 +145,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
             let bits = (FACTOR_BITS + slope_bits - gap_bits).clamp(0, 62);
             // A vertex on the way may lie so far out that a height would overflow; the point then lags.
             let far = 1 << (59 - bit_length(self.largest_norm));
-            for i in 0..N {
+            for i in (0..N).filter(|&i| vertex.edges[j][i] != 0) {
                 let change = shrink(length.unwrap_or(0) * i64::from(vertex.edges[j][i]), bits);
                 let reach = ((self.hi[i] - self.lo[i] + 1) * 4 * STEP).max(far);
                 vertex.point[i] = clamp(vertex.point[i] + change, -reach, reach);
@@ -143,7 +160,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
         let (mut found, mut furthest) = (None, HEIGHT_NOISE);
         for (i, &x) in vertex.point.iter().enumerate() {
             let (lo, hi) = if vertex.sides[i] > 0 { (0, self.hi[i]) } else { (self.lo[i], 0) };
-            let seat = clamp(x, lo * STEP, hi * STEP);
+            let seat = x.max(lo * STEP).min(hi * STEP);
             if (x - seat).abs() > furthest {
                 (found, furthest) = (Some((i, seat)), (x - seat).abs());
             }
@@ -168,6 +185,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
     }
 
     /// Takes `plane` in, for the plane whose edge reaches it most cheaply. False if no edge does.
+    #[inline(never)]
     fn pivot(&self, vertex: &mut Vertex<N>, plane: usize, seat: i64) -> bool {
         let wanted = if self.height(plane, &vertex.point) < seat { 1 } else { -1 };
         let slopes: [i64; N] = from_fn(|j| self.height(plane, &vertex.edges[j]));
@@ -183,8 +201,8 @@ impl<const N: usize, const M: usize> Region<N, M> {
                 continue;
             }
             let Some(price) = self.price(vertex, j, way) else { continue };
-            let (own, other) = shrink_pair(slope.abs(), best_slope);
-            if best_slope == 0 || price * other < best_price * own {
+            let is_cheaper = |(own, other): (i64, i64)| price * other < best_price * own;
+            if best_slope == 0 || is_cheaper(shrink_pair(slope.abs(), best_slope)) {
                 (leaving, best_way, best_price, best_slope) = (j, way, price, slope.abs());
             }
         }
@@ -207,8 +225,8 @@ impl<const N: usize, const M: usize> Region<N, M> {
                 let (keep, mix) = shrink_pair(best_slope, slope * i64::from(wanted));
                 let mixed: [i64; N] =
                     from_fn(|i| keep * i64::from(vertex.edges[j][i]) - mix * i64::from(edge[i]));
-                let bits = excess_bits(mixed.iter().fold(0, |largest, entry| entry.abs().max(largest)));
-                vertex.edges[j] = mixed.map(|entry| shrink(entry, bits) as i32);
+                let bits = excess_bits(mixed.iter().fold(0, |bits, entry| bits | entry.abs()));
+                vertex.edges[j] = mixed.map(|entry| if entry == 0 { 0 } else { shrink(entry, bits) as i32 });
             }
         }
         (vertex.edges[leaving], vertex.planes[leaving], vertex.seats[leaving]) = (edge, plane, seat);

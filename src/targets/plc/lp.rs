@@ -69,13 +69,13 @@ const VARIABLES: [(&str, Type, &[Per], &str); 20] = [
         "in 1/16 step, weighted",
     ),
     (
-        "largest_norm new_seat wanted way heading price best_way best_price best_slope furthest \
+        "largest_norm new_seat wanted way heading price best_way best_price best_slope furthest finest \
          a b sum gap size scale",
         Type::Lint,
         &[],
         "",
     ),
-    ("stage iteration work pass depth planes plane leaving i j k", Type::Dint, &[], ""),
+    ("stage iteration work pass depth planes plane first_row leaving i j k", Type::Dint, &[], ""),
     ("is_complete is_narrow holds", Type::Bool, &[], ""),
 ];
 

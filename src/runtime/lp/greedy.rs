@@ -1,0 +1,46 @@
+//! The usual case, in which meeting one row is enough, needs no simplex method.
+
+use super::fixed::floor_div;
+use super::simplex::Region;
+
+/// A grid point that meets one row, by moving the outputs that do most for their cost.
+pub struct Guess<const N: usize> {
+    pub point: [i64; N],
+    pub row: usize,
+    /// The output that moved last. Each that moved before it is at an end of its range.
+    pub last: usize,
+    /// That row alone shows that no point is a step of the finest output cheaper.
+    pub is_cheapest: bool,
+}
+
+impl<const N: usize, const M: usize> Region<N, M> {
+    /// Meets the first row that the origin violates, if there is one. `None` if no point does.
+    pub fn meet_one_row(&self, finest: i32) -> Option<Guess<N>> {
+        let mut point = [0; N];
+        let Some((row, plane)) = self.rows().enumerate().find(|row| row.1.bound < 0) else {
+            return Some(Guess { point, row: 0, last: 0, is_cheapest: true });
+        };
+        let (mut sizes, mut excess) = (plane.normal.map(i32::abs), -plane.bound);
+        loop {
+            let (mut last, mut size, mut weight) = (N, 0, 1);
+            for (i, (&own_size, &own_weight)) in sizes.iter().zip(&self.weights).enumerate() {
+                if i64::from(own_size) * weight > size * i64::from(own_weight) {
+                    (last, size, weight) = (i, own_size.into(), own_weight.into());
+                }
+            }
+            *sizes.get_mut(last)? = 0;
+            let (way, room) = if plane.normal[last] > 0 { (-1, -self.lo[last]) } else { (1, self.hi[last]) };
+            let steps = floor_div(excess + size - 1, size).min(room);
+            point[last] = way * steps;
+            excess -= steps * size;
+            if excess <= 0 {
+                return Some(Guess {
+                    point,
+                    row,
+                    last,
+                    is_cheapest: -excess * weight < i64::from(finest) * size,
+                });
+            }
+        }
+    }
+}
