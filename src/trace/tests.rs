@@ -1,4 +1,4 @@
-//! A seeded sample of damaged traces. `SHIELDC_FUZZ_ROUNDS` asks for a longer run.
+//! A seeded sample of damaged traces. `FUZZ_ROUNDS` asks for a longer run.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -69,7 +69,7 @@ fn read_and_write(bytes: &[u8], spec: &Spec, options: Options) -> Result<(Vec<Ve
 #[test]
 fn a_damaged_trace_is_refused_by_name_or_written_so_that_it_reads_the_same() {
     let spec = spec::parse(Source::new("s.shield", SPEC.into())).unwrap();
-    let rounds = std::env::var("SHIELDC_FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
     let (mut accepted, mut clamped) = (0, 0);
     for seed in 0..rounds {
         let mut random = fastrand::Rng::with_seed(seed);

@@ -1,5 +1,6 @@
 //! The command line and the library, as their users meet them.
 
+mod altered_specs;
 mod browser;
 mod build;
 mod case_studies;
