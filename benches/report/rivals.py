@@ -10,11 +10,15 @@ import time
 from types import ModuleType
 
 
-def with_spot(spot: ModuleType, formula: str, _inputs: list[str], outputs: list[str]) -> bool:
+def with_spot(
+    spot: ModuleType, formula: str, _inputs: list[str], outputs: list[str]
+) -> bool:
     return bool(spot.solve_game(spot.ltl_to_game(formula, outputs)))
 
 
-def with_acacia(acacia: ModuleType, formula: str, inputs: list[str], outputs: list[str]) -> bool:
+def with_acacia(
+    acacia: ModuleType, formula: str, inputs: list[str], outputs: list[str]
+) -> bool:
     # Acacia takes the automaton of the bad plays. A safety formula needs no larger bound on its visits.
     bound = 2
     game = acacia.create_twa(f"!({formula})", inputs, outputs)
@@ -25,7 +29,10 @@ def with_acacia(acacia: ModuleType, formula: str, inputs: list[str], outputs: li
 
 def main() -> None:
     tool, inputs, outputs = sys.argv[1:]
-    name, solve = {"spot": ("spot", with_spot), "acacia": ("acacia_boomslang", with_acacia)}[tool]
+    name, solve = {
+        "spot": ("spot", with_spot),
+        "acacia": ("acacia_boomslang", with_acacia),
+    }[tool]
     module = importlib.import_module(name)
     formula = sys.stdin.read()
     print("ready", flush=True)
