@@ -1,11 +1,13 @@
 //! Measures shieldc and prints the tables of `docs/benchmarks.md` as Markdown.
 //!
-//! `cargo bench --bench report -- NAME…` runs only the sections so named.
+//! `cargo bench --bench report -- NAME…` runs only the sections so named. With `--record`, the
+//! results also replace those in the page.
 
 mod area;
 mod horizon;
 mod ice40;
 mod measure;
+mod page;
 mod paper;
 mod rivals;
 mod scale;
@@ -34,22 +36,29 @@ const SECTIONS: &[Section] = &[
 
 fn main() -> ExitCode {
     // Cargo passes `--bench`.
-    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let words = std::env::args().skip(1).filter(|word| word != "--bench");
+    let (record, wanted): (Vec<_>, Vec<_>) = words.partition(|word| word == "--record");
     let names: Vec<_> = SECTIONS.iter().map(|section| section.name).collect();
     if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
         eprintln!("there is no section `{unknown}`; the sections are {}", names.join(", "));
         return ExitCode::from(2);
     }
-    println!("Measured on {}.", measure::machine());
+    let report = |name: &str, text: &str| {
+        println!("{text}");
+        if !record.is_empty() {
+            page::record(name, text);
+        }
+    };
+    report("machine", &format!("Measured on {}.", measure::machine()));
     let mut status = ExitCode::SUCCESS;
     for Section { name, title, measure } in SECTIONS {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            println!("\n## {title}\n");
             // A missing tool should not cost the other sections.
-            let body = std::panic::catch_unwind(measure).unwrap_or_else(|_| {
-                status = ExitCode::FAILURE;
-                "Not measured: this section failed.".into()
-            });
-            println!("\n### {title}\n\n{}", body.trim_end());
+            match std::panic::catch_unwind(measure) {
+                Ok(results) => report(name, results.trim_end()),
+                Err(_) => status = ExitCode::FAILURE,
+            }
         }
     }
     status
