@@ -30,9 +30,8 @@ pub enum Atom {
     Line(Bit),
     /// An output's proposal is a number in its range.
     InRange(SignalId),
-    /// What recovery reads from the proposal in this step, and what it read a step ago.
+    /// What recovery reads from the proposal in this step.
     Observed(usize),
-    Recalled(usize),
 }
 
 /// Who decides an atom.
@@ -220,7 +219,7 @@ impl<'a> Arena<'a> {
                 Role::State
             }
             Atom::Signal(_) | Atom::Predicate(_) | Atom::Line(_) => Role::Input,
-            Atom::Flag(_) | Atom::Bound(_) | Atom::Recalled(_) => Role::State,
+            Atom::Flag(_) | Atom::Bound(_) => Role::State,
             Atom::InRange(_) | Atom::Observed(_) => Role::Proposal,
         }
     }
@@ -267,6 +266,7 @@ impl<'a> Arena<'a> {
             Gate::False | Gate::OnViolation(..) => Bdd::FALSE,
             Gate::Signal(signal) => self.holds(Atom::Signal(signal)),
             Gate::Predicate(predicate) => self.holds(Atom::Predicate(predicate)),
+            Gate::Observed(index) => self.holds(Atom::Observed(index)),
             Gate::Flag(flag) => self.holds(Atom::Flag(flag)),
             Gate::Within(timer, age) => self.bound(Bound::within(timer, age)),
             Gate::Line(..) => self.holds(Atom::Line(bit.plain())),

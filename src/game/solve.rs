@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::arena::{Arena, Memory};
+use super::arena::{Arena, Memory, Role};
 use super::bdd::Bdd;
 use super::region::{Region, Regions};
 use super::zone::{self, Bound};
@@ -26,6 +26,13 @@ pub enum Players {
     Environment,
     Both,
     Neither,
+    /// The environment, which also picks the proposal and so the observed bits.
+    Controller {
+        /// The steps in which the shield must emit the proposal.
+        passed: Bdd,
+        /// The inputs and observed bits of the other steps.
+        open: Bdd,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -95,6 +102,11 @@ impl Game {
         let lost = (self.bad | doomed).and_not(self.truce);
         let forcing = match self.players {
             Players::Environment => self.legal.and_not(arena.exists_outputs(!lost)),
+            Players::Controller { passed, open } => {
+                let forcing =
+                    arena.might_exist_outputs(passed & lost) | open.and_not(arena.exists_outputs(!lost));
+                self.legal & forcing.exists(&arena.vars_in(forcing, Role::Proposal))
+            }
             Players::Both => arena.might_exist_outputs(self.legal & lost),
             Players::Neither => arena.might_exist_outputs(self.legal.and_not(lost)),
         };

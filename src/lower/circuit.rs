@@ -21,7 +21,6 @@ enum Kept {
     /// Counts down to -1, so that its sign bit says whether the longest bound has passed.
     Timer(usize),
     Line(Bit, u64),
-    Recalled(usize),
 }
 
 pub struct Circuit<'a, 's> {
@@ -73,7 +72,6 @@ impl<'a, 's> Circuit<'a, 's> {
             let next = match kept {
                 Kept::Flag(flag) => self.bit(net.flags[flag].next),
                 Kept::Line(input, _) => self.bit(input),
-                Kept::Recalled(bit) => self.observed[bit],
                 Kept::Timer(timer) => {
                     let restart = self.bit(net.timers[timer].restart);
                     let builder = self.builder();
@@ -123,11 +121,6 @@ impl<'a, 's> Circuit<'a, 's> {
                     Label::new("delayed", format!("{} ago: {}", net.duration(steps), net.describe(input)));
                 builder.delay_line(label, true, Range::BOOL, steps as usize)
             }
-            Kept::Recalled(bit) => {
-                let label =
-                    Label::new(format!("recovery_{bit}"), "part of what the controller may have meant");
-                builder.register(label, true, Range::BOOL, 0, true)
-            }
         };
         self.kept.insert(kept, register);
         register
@@ -162,6 +155,7 @@ impl<'a, 's> Circuit<'a, 's> {
             Gate::False | Gate::OnViolation(..) => self.builder().bool(false),
             Gate::Signal(signal) => self.signal(signal),
             Gate::Predicate(predicate) => self.predicate(predicate),
+            Gate::Observed(index) => self.observed[index],
             Gate::Flag(flag) => self.kept(Kept::Flag(flag)),
             Gate::Within(timer, age) => self.bound(Bound::within(timer, age)),
             Gate::Line(input, steps) => self.kept(Kept::Line(input, steps)),
@@ -187,7 +181,6 @@ impl<'a, 's> Circuit<'a, 's> {
             Atom::Line(line) => self.bit(line),
             Atom::InRange(output) => self.assembly.ports.is_valid[output],
             Atom::Observed(bit) => self.observed[bit],
-            Atom::Recalled(bit) => self.kept(Kept::Recalled(bit)),
         };
         let (high, low) = (self.set(node.high), self.set(node.low));
         let value = self.builder().mux(atom, high, low);

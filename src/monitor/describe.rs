@@ -52,6 +52,8 @@ impl Net<'_> {
             Gate::Within(timer, age) => {
                 format!("age of {} {} {age}", self.timer_name(timer), if holds { "<=" } else { ">" })
             }
+            Gate::Observed(0) => signed("the controller errs".to_owned()),
+            Gate::Observed(digit) => signed(format!("digit {digit} of what the controller may have meant")),
             Gate::OnViolation(..) => signed("given up".to_owned()),
             _ if depth == 0 => "...".to_owned(),
             Gate::Line(input, steps) => {

@@ -30,6 +30,8 @@ pub enum Gate {
     /// A bit that can be true only where the rule is violated. The game ends there, so it reads
     /// false, and a shield that never violates the rule leaves it out.
     OnViolation(RuleId, Bit),
+    /// What recovery reads from the proposal: first whether it is an error, then what it implies.
+    Observed(usize),
 }
 
 /// False at step 0, then what `next` was a step ago.

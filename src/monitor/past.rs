@@ -81,7 +81,7 @@ impl Net<'_> {
     }
 
     /// `once[0, steps] bit`.
-    pub(super) fn recently(&mut self, bit: Bit, steps: u64) -> Bit {
+    pub fn recently(&mut self, bit: Bit, steps: u64) -> Bit {
         let earlier = match steps {
             _ if bit.plain() == Bit::FALSE => Bit::FALSE,
             1 => self.prev(bit),

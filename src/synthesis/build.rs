@@ -4,30 +4,36 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
+use super::Reason;
 use super::groups::Group;
-use super::solved::Solved;
+use super::recovery::Handover;
+use super::solved::{self, Solved};
 use crate::game::bdd::Bdd;
-use crate::game::{Arena, Atom, Plan, Region};
+use crate::game::{Arena, Atom, Doubt, Plan, Region};
 use crate::lower::{Assembly, Part, Strategy};
 use crate::program::RuleId;
 
-/// `reported` are the assumptions that an earlier part already watches. `None` if rounding hides the
-/// safe values of some step.
+/// `reported` are the assumptions that an earlier part already watches.
 pub fn build<'a>(
     assembly: &mut Assembly<'a>,
     solved: &mut Solved<'a>,
+    handover: Option<&Handover>,
     group: &Group,
     reported: &BTreeSet<usize>,
-) -> Option<Part> {
+) -> Result<Part, Reason> {
     let mut wishes = solved.monitored.duties();
-    wishes.extend(solved.foresight);
+    let foresight: Vec<_> =
+        solved.foresight.into_iter().chain(handover.map(|handover| handover.wish)).collect();
+    wishes.extend(&foresight);
     let arena = &mut solved.monitored.arena;
     let plan = Plan::new(arena, &wishes, &group.outputs);
     let winning = !solved.solution.losing.states();
     if !plan.is_total {
-        let succeeds = Bdd::all(plan.granted.iter().copied()) & plan.covered;
+        // Recovery's wish holds only for the bits that a real proposal gives.
+        let owed = &plan.granted[..wishes.len() - usize::from(handover.is_some())];
+        let succeeds = Bdd::all(owed.iter().copied()) & plan.covered;
         if !arena.is_never((winning & solved.game.legal).and_not(succeeds)) {
-            return None;
+            return Err(Reason::NotProved(vec![solved::describe(Doubt::Rounding).into()]));
         }
     }
 
@@ -36,19 +42,20 @@ pub fn build<'a>(
         let requirement = endangered(arena, region).unwrap_or(group.requirements[0]);
         *dangers.entry(requirement).or_insert(Bdd::FALSE) |= arena.leads_to(region.states);
     }
+    dangers.extend(handover.filter(|_| dangers.is_empty()).map(|handover| (handover.requirement, Bdd::TRUE)));
     dangers.sort_keys();
     let unreported =
         solved.monitored.assumptions.iter().filter(|monitor| !reported.contains(&monitor.rule.index()));
     let strategy = Strategy {
         requirements: &solved.monitored.requirements,
         assumptions: unreported.copied().collect(),
-        foresight: solved.foresight.into_iter().collect(),
+        foresight,
         plan,
-        winning,
+        winning: winning & handover.map_or(Bdd::TRUE, |handover| handover.winning),
         dangers: dangers.into_iter().collect(),
-        observed: Vec::new(),
+        observed: handover.map_or(Vec::new(), |handover| handover.observed.clone()),
     };
-    Some(assembly.add(arena, &strategy))
+    Ok(assembly.add(arena, &strategy))
 }
 
 /// The requirement that a losing region is about: one with an open duty, else one that it reads.

@@ -9,6 +9,7 @@ mod cure;
 mod groups;
 mod monitored;
 mod promises;
+mod recovery;
 mod solved;
 mod summary;
 mod vacuity;
@@ -21,17 +22,12 @@ pub use verdict::*;
 
 use self::workshop::Workshop;
 use crate::error::{Diagnostic, Result};
-use crate::game::Doubt;
 use crate::lower::Assembly;
 use crate::spec::Spec;
 use crate::{budget, stack};
 
 /// Solves the spec's safety game.
 pub fn synthesise(spec: &Spec, settings: &Settings) -> Result<Verdict> {
-    if let Some(recovery) = spec.recovery {
-        let error = Diagnostic::error("synthesis::recovery", "`recover within` is not supported");
-        return Err(error.at(&spec.source, recovery.span, "remove this"));
-    }
     stack::with_large(|| {
         budget::start(settings.time_limit, settings.memory_limit_mb, settings.progress);
         shield(&Workshop::new(spec, settings))
@@ -44,16 +40,25 @@ fn shield(workshop: &Workshop) -> Result<Verdict> {
     let mut assembly = Assembly::new(spec);
     let (mut parts, mut summaries, mut lost, mut reported) =
         (Vec::new(), Vec::new(), Vec::new(), BTreeSet::new());
-    for group in workshop.grouper.everything() {
+    let mut groups = workshop.grouper.everything();
+    if spec.recovery.is_some() {
+        groups = recovery::regrouped(workshop, groups)?;
+    }
+    for group in groups {
         let mut play = || {
             solved::solve(workshop, &group, |mut solved| {
                 if solved.solution.is_lost {
                     return Err(conflict::reason(&solved));
                 }
-                let part = build::build(&mut assembly, &mut solved, &group, &reported);
-                let part =
-                    part.ok_or_else(|| Reason::NotProved(vec![solved::describe(Doubt::Rounding).into()]))?;
-                Ok((part, Summary::of(&mut solved, &group)))
+                let handover = spec
+                    .recovery
+                    .map(|bound| recovery::plan(&mut solved, bound.steps))
+                    .transpose()?
+                    .flatten();
+                let part = build::build(&mut assembly, &mut solved, handover.as_ref(), &group, &reported)?;
+                let mut summary = Summary::of(&mut solved, &group);
+                summary.cautions.extend(handover.and_then(|handover| handover.caution));
+                Ok((part, summary))
             })
         };
         match workshop.run(&group, &mut play) {
@@ -61,6 +66,11 @@ fn shield(workshop: &Workshop) -> Result<Verdict> {
                 parts.push(part);
                 summaries.push(summary);
                 reported.extend(group.assumptions);
+            }
+            Ok(Err(reason @ Reason::SlowRecovery { .. })) => {
+                let refusal =
+                    Refusal { reason, conflict: Vec::new(), forcing: None, cure: None, warnings: Vec::new() };
+                return Ok(Verdict::Refused(refusal));
             }
             Ok(Err(reason)) => lost.push((group, reason)),
             Err(limit) if lost.is_empty() => return Err(limit),

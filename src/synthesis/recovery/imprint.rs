@@ -1,0 +1,214 @@
+//! The part of a game's state that depends on outputs, and which of its values are the better ones.
+
+use itertools::{Itertools, izip};
+
+use crate::abstraction::{Linear, Quantity, QuantityId, resting_value};
+use crate::budget::{Stop, stop};
+use crate::game::bdd::{Bdd, Var};
+use crate::game::{Arena, Atom, Bound, Memory, Role};
+use crate::monitor::{Bit, Gate};
+use crate::program::RuleId;
+use crate::spec::SignalId;
+
+/// Each earlier value of an output is a state of its own.
+const MOST_VALUES: i64 = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Memory(Memory),
+    /// An output, this many steps ago.
+    Past(SignalId, u32, QuantityId),
+}
+
+/// A value for each part: 0 or 1, an age, or an output's steps.
+pub type Mark = Vec<i64>;
+
+pub struct Imprint {
+    pub parts: Vec<Part>,
+    /// For each part, whether a higher value can restrict later outputs, and whether a lower one can.
+    pub hurts: Vec<[bool; 2]>,
+    /// Outputs also enter a delay line.
+    pub is_hidden: bool,
+}
+
+impl Imprint {
+    pub fn new(arena: &mut Arena) -> Self {
+        let spec = arena.net.spec();
+        let past = arena.past.iter().filter(|past| spec.signals[past.0].is_output);
+        let parts = past.map(|&(signal, back, quantity)| Part::Past(signal, back, quantity)).collect();
+        let lines = arena
+            .vars()
+            .into_iter()
+            .filter_map(|var| if let Atom::Line(line) = arena.atom(var) { Some(line) } else { None });
+        let is_hidden = reads_outputs(arena, lines.collect());
+        let mut imprint = Self { parts, hurts: Vec::new(), is_hidden };
+        loop {
+            let count = imprint.parts.len();
+            for memory in arena.memories.clone() {
+                let vars = arena.update(memory).support();
+                let is_marked =
+                    |&var: &Var| arena.role(var) == Role::Output || !imprint.read_by(arena, var).is_empty();
+                if !imprint.parts.contains(&Part::Memory(memory)) && vars.iter().any(is_marked) {
+                    imprint.parts.push(Part::Memory(memory));
+                }
+            }
+            if imprint.parts.len() == count {
+                imprint.hurts =
+                    imprint.parts.iter().map(|part| [matches!(part, Part::Past(..)); 2]).collect();
+                return imprint;
+            }
+        }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.parts.is_empty() && !self.is_hidden
+    }
+
+    /// The first requirement that has a part.
+    pub fn owner(&self, arena: &Arena) -> Option<usize> {
+        let owners = self.parts.iter().filter_map(|part| match *part {
+            Part::Memory(Memory::Flag(flag)) => Some(arena.net.flags[flag].owner),
+            Part::Memory(Memory::Timer(timer)) => Some(arena.net.timers[timer].owner),
+            Part::Past(..) => None,
+        });
+        owners.filter(|owner| matches!(owner, RuleId::Requirement(_))).min().map(RuleId::index)
+    }
+
+    fn position(&self, memory: Memory) -> Option<usize> {
+        self.parts.iter().position(|&part| part == Part::Memory(memory))
+    }
+
+    /// The parts that an atom reads.
+    fn read_by(&self, arena: &Arena, var: Var) -> Vec<usize> {
+        match arena.atom(var) {
+            Atom::Flag(flag) => self.position(Memory::Flag(flag)).into_iter().collect(),
+            Atom::Bound(bound) => {
+                bound.timers().filter_map(|timer| self.position(Memory::Timer(timer))).collect()
+            }
+            Atom::Predicate(id) => {
+                let reads = arena.net.predicates.reads(id);
+                self.parts.iter().positions(|part| matches!(part, Part::Past(.., past) if reads.iter().any(|read| read.0 == *past))).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Fills in `hurts`, from sets of steps that hurt.
+    pub fn find_order(&mut self, arena: &mut Arena, harms: &[Bdd]) {
+        let mut pending = harms.to_vec();
+        while let Some(harm) = pending.pop() {
+            for var in harm.support() {
+                let [index] = self.read_by(arena, var)[..] else { continue };
+                let Part::Memory(memory) = self.parts[index] else { continue };
+                // A timer's atom holds, and its update is true, for the lower ages.
+                let is_flag = matches!(memory, Memory::Flag(_));
+                for (value, matters) in izip!([true, false], harm.polarities(var)) {
+                    if matters
+                        && !std::mem::replace(&mut self.hurts[index][usize::from(value != is_flag)], true)
+                    {
+                        pending.push(arena.update(memory).is(value));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether every run that is safe from `worse` is safe from `better`.
+    pub fn serves(&self, better: &Mark, worse: &Mark) -> bool {
+        izip!(&self.hurts, better, worse)
+            .all(|(&[higher, lower], better, worse)| !(higher && better > worse || lower && better < worse))
+    }
+
+    pub fn initial(&self, arena: &Arena) -> Mark {
+        let state = arena.initial_state();
+        let values = self.parts.iter().map(|part| match *part {
+            Part::Memory(Memory::Flag(_)) => 0,
+            Part::Memory(Memory::Timer(timer)) => state.ages[timer],
+            Part::Past(signal, ..) => resting_value(&arena.net.spec().signals[signal]),
+        });
+        values.collect()
+    }
+
+    /// `set`, with the parts as in `mark`.
+    pub fn fix(&self, arena: &mut Arena, set: Bdd, mark: &Mark) -> Bdd {
+        set.compose(&mut |var| match (arena.atom(var), &self.read_by(arena, var)[..]) {
+            (_, []) => Bdd::var(var),
+            (Atom::Bound(mut bound), _) => {
+                for (clock, sign) in [(&mut bound.left, -1), (&mut bound.right, 1)] {
+                    if let Some(index) = clock.and_then(|timer| self.position(Memory::Timer(timer))) {
+                        (*clock, bound.most) = (None, bound.most + sign * mark[index]);
+                    }
+                }
+                arena.bound(bound)
+            }
+            (Atom::Predicate(id), read) => {
+                let mut linear = arena.net.predicates.inequality((id, true));
+                for &index in read {
+                    let Part::Past(.., past) = self.parts[index] else { continue };
+                    let factor = linear.terms.iter().find(|term| term.0 == past).map_or(0, |term| term.1);
+                    linear = linear.plus(-factor, &Linear::of(past).offset(-mark[index]));
+                }
+                let fixed = arena.at_most_zero(&linear);
+                if fixed.support().into_iter().any(|var| !self.read_by(arena, var).is_empty()) {
+                    stop(Stop::Needs("recovery through a product with an earlier output"));
+                }
+                fixed
+            }
+            (_, read) => Bdd::constant(mark[read[0]] == 1),
+        })
+    }
+
+    /// The values that one part can take a step after `mark`, and when.
+    pub fn next_values(&self, arena: &mut Arena, index: usize, mark: &Mark) -> Vec<(Bdd, i64)> {
+        match self.parts[index] {
+            Part::Memory(memory) => {
+                let update = arena.update(memory);
+                let update = self.fix(arena, update, mark);
+                let otherwise = match memory {
+                    Memory::Flag(_) => 0,
+                    Memory::Timer(timer) => mark[index].min(arena.net.timers[timer].longest as i64) + 1,
+                };
+                vec![(update, 1), (!update, otherwise)]
+            }
+            Part::Past(signal, 1, _) => {
+                let range = arena.net.spec().signals[signal].range;
+                if range.hi - range.lo >= MOST_VALUES {
+                    stop(Stop::Needs("recovery through `prev` of an output with more than 256 values"));
+                }
+                let present = arena.net.predicates.quantity(Quantity::Signal { signal, back: 0 });
+                (range.lo..=range.hi).map(|value| (equals(arena, present, value), value)).collect()
+            }
+            Part::Past(..) => vec![(Bdd::TRUE, mark[index - 1])],
+        }
+    }
+
+    /// The states whose parts are as in `mark`; `None` if a timer is in mid-run there.
+    pub fn at_rest(&self, arena: &mut Arena, mark: &Mark) -> Option<Bdd> {
+        izip!(&self.parts, mark).try_fold(Bdd::TRUE, |states, (part, &value)| {
+            let matches = match *part {
+                Part::Memory(Memory::Flag(flag)) => arena.holds(Atom::Flag(flag)).is(value == 1),
+                Part::Memory(Memory::Timer(timer)) => match arena.net.timers[timer].longest {
+                    _ if value == 1 => arena.bound(Bound::within(timer, 1)),
+                    longest if value as u64 > longest => !arena.bound(Bound::within(timer, longest)),
+                    _ => return None,
+                },
+                Part::Past(.., past) => equals(arena, past, value),
+            };
+            Some(states & matches)
+        })
+    }
+}
+
+fn equals(arena: &mut Arena, quantity: QuantityId, value: i64) -> Bdd {
+    let excess = Linear::of(quantity).offset(-value);
+    arena.at_most_zero(&excess) & arena.at_most_zero(&excess.negated())
+}
+
+fn reads_outputs(arena: &Arena, bits: Vec<Bit>) -> bool {
+    let (net, is_output) = (&arena.net, |signal: SignalId| arena.net.spec().signals[signal].is_output);
+    net.cone(bits, true).into_iter().any(|bit| match net.gate(bit) {
+        Gate::Signal(signal) => is_output(signal),
+        Gate::Predicate(id) => net.predicates.reads(id).iter().any(|read| is_output(read.1)),
+        _ => false,
+    })
+}
