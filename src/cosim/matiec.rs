@@ -50,6 +50,8 @@ pub fn execute(shield: &Shield, target: Target, options: &Options, cycles: &[Cyc
         (text, _) if options.twincat => format!("{LREAL_IS_NAN}{text}"),
         (text, _) => text.clone(),
     };
+    // The example program comes along, so that it is compiled too.
+    let source = emitted.files[1..].iter().fold(source, |source, example| source + &example.1);
     let driver = driver(spec, &emitted);
     let folder = tool::scratch(&[("block.st".into(), source), ("driver.c".into(), driver.to_string())])?;
     let folder = folder.path();

@@ -7,9 +7,11 @@ use super::logic::Logic;
 use super::lp::Solver;
 use super::ports::{self, Entry, Interface};
 use super::state::State;
+use super::storage::type_of;
 use super::text::Code;
 use super::unit::Unit;
-use super::variables::Locals;
+use super::values::Values;
+use super::variables::{Locals, Variable};
 use super::{Dialect, reserved, siemens};
 use crate::error::Result;
 use crate::program::{Op, Program};
@@ -43,9 +45,9 @@ pub struct ExampleNames {
 struct Body<'a> {
     reset: &'a str,
     restart: String,
-    entries: Vec<&'a str>,
+    signals: String,
     rounds: bool,
-    logic: String,
+    decisions: String,
     outputs: String,
     advance: String,
 }
@@ -71,28 +73,35 @@ impl Block {
         let entry_variables = locals.variables.len();
         let state = State::declare(spec, program, &mut locals);
         locals.variables.rotate_left(entry_variables);
-        let mut solver = Solver::new(&program.lps, &name, &mut locals);
-        let logic = Logic::new(spec, program, &entries, &state, &mut solver, &mut locals);
-        let advance = state.advance(program, &logic, &mut locals);
+        let state_variables = locals.variables.len() - entry_variables;
+        let solver = Solver::new(&program.lps, &name, &mut locals);
+        let mut logic = Logic::new(spec, program, Values::new(program, &entries, &state), solver, locals);
 
         let needs_lreal = entries.iter().any(|entry| entry.missing.is_some());
         let body = Body {
             reset: &interface.reset.name,
-            restart: nested(state.reset(program)),
-            entries: entries.iter().map(|entry| &*entry.statements).filter(|text| !text.is_empty()).collect(),
+            restart: nested(|code| state.reset(program, code)),
+            signals: logic.signals(&entries),
             rounds: needs_lreal,
-            outputs: outputs(spec, program, &interface, &logic),
-            advance: nested(advance),
-            logic: logic.code.finish(),
+            decisions: logic.decisions(),
+            outputs: logic.outputs(&interface),
+            advance: nested(|code| state.advance(spec, program, &mut logic, code)),
         }
         .to_string();
 
+        let Logic { solver, locals: Locals { variables: mut remembered, .. }, .. } = logic;
+        let scratch = remembered.split_off(state_variables);
+        let locals = [
+            headed("Remembered from one scan to the next", remembered),
+            headed("Worked out afresh in each scan", scratch),
+            headed("The LP solver's", solver.variables),
+        ]
+        .concat();
         let [inputs, outputs] = [interface.input_variables(), interface.output_variables()]
             .map(|ports| ports.into_iter().cloned().collect());
-        let locals = [locals.variables, solver.variables].concat();
         let block = Unit { inputs, outputs, locals, ..Unit::new(name.clone(), None, body) };
         let needs_lint = block.variables().any(|variable| variable.ty == Type::Lint)
-            || program.nodes.iter().any(|node| Type::holding(node.is_bool, node.range) == Type::Lint);
+            || program.nodes.iter().any(|node| type_of(node) == Type::Lint);
         let mut units = solver.functions;
         units.push(block);
         if dialect == Dialect::Siemens {
@@ -124,21 +133,16 @@ fn behind_entries(spec: &Spec, program: &Program, entries: &[Entry]) -> Program 
     program.pruned()
 }
 
-fn outputs(spec: &Spec, program: &Program, interface: &Interface, logic: &Logic) -> String {
-    let (results, mut code) = (&program.results, Code::default());
-    let mut pins = interface.output_variables().into_iter();
-    for (&(id, value), pin) in results.outputs.iter().zip(&mut pins) {
-        code.line(&ports::emission(&spec.signals[id], pin, logic.read(value)));
+fn headed(heading: &'static str, mut variables: Vec<Variable>) -> Vec<Variable> {
+    if let Some(first) = variables.first_mut() {
+        first.heading = Some(heading);
     }
-    for (value, pin) in [results.corrected, results.fault, results.cause].into_iter().zip(pins) {
-        code.line(&pin.assignment(logic.read(value)));
-    }
-    code.finish()
+    variables
 }
 
-/// `statements` as the branch of an `IF`.
-fn nested(statements: Vec<String>) -> String {
+/// The branch of an `IF`.
+fn nested(fill: impl FnOnce(&mut Code)) -> String {
     let mut code = Code::default();
-    code.indented(|code| statements.iter().for_each(|statement| code.line(statement)));
+    code.indented(fill);
     code.finish()
 }

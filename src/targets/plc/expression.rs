@@ -104,6 +104,7 @@ impl Expression {
         let form = match self.form {
             Form::Not(inner) => return *inner,
             Form::Infix(left, "<=", right) => Form::Infix(left, ">", right),
+            Form::Infix(left, "<", right) => Form::Infix(left, ">=", right),
             Form::Infix(left, "=", right) => Form::Infix(left, "<>", right),
             _ => Form::Not(Box::new(self)),
         };

@@ -1,154 +1,148 @@
-//! The program's nodes as statements.
+//! One step of the shield, in the order in which a reader would ask about it.
 //!
-//! A node gets a variable if it has a label, has several readers, or would make an expression too
-//! long. Any other is written out where it is read.
+//! Each signal, requirement and output has a section, which computes what it needs and no earlier
+//! section has. A variable without a label is named after its section: `R27_t1`.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expression::{Expression, Type};
 use super::lp::Solver;
-use super::ports::Entry;
-use super::state::State;
-use super::text::Code;
-use super::variables::{Locals, Variable};
-use crate::program::{Label, Op, Program, RuleId, Value};
-use crate::spec::{Rule, Spec};
-
-/// The most operators in one statement.
-const LONGEST: usize = 8;
+use super::ports::{self, Entry, Interface};
+use super::storage::type_of;
+use super::text::{Code, abridged};
+use super::values::Values;
+use super::variables::Locals;
+use crate::program::{Op, Program, RuleId, Value};
+use crate::spec::{Kind, Policy, Rule, Signal, SignalId, Spec};
 
 pub struct Logic<'a> {
     spec: &'a Spec,
     program: &'a Program,
-    /// The expression for each node that is not written out.
-    known: Vec<Option<Expression>>,
+    pub values: Values<'a>,
+    pub solver: Solver,
+    pub locals: Locals,
     quoted: FxHashSet<RuleId>,
-    current_rule: Option<RuleId>,
-    pub code: Code,
+    /// How many unlabelled variables each section has.
+    counts: FxHashMap<String, usize>,
 }
 
 impl<'a> Logic<'a> {
     pub fn new(
         spec: &'a Spec,
         program: &'a Program,
-        entries: &[Entry],
-        state: &State,
-        solver: &mut Solver,
-        locals: &mut Locals,
+        values: Values<'a>,
+        solver: Solver,
+        locals: Locals,
     ) -> Self {
-        let mut logic = Self {
+        Self {
             spec,
             program,
-            known: vec![None; program.nodes.len()],
+            values,
+            solver,
+            locals,
             quoted: FxHashSet::default(),
-            current_rule: None,
-            code: Code::default(),
-        };
-        let (mut unnamed, mut solved) = (0, None);
-        for (index, (node, is_stored)) in program.nodes.iter().zip(stored_nodes(program)).enumerate() {
-            logic.known[index] = match node.op {
-                Op::Const(value) => Some(Expression::constant(node.is_bool, value)),
-                Op::Port(id) => Some(entries[id].value.clone()),
-                Op::Clamped(id) => entries[id].clamped.clone(),
-                Op::Missing(id) => entries[id].missing.clone(),
-                Op::Register(index) => Some(state.registers[index].read()),
-                Op::Delayed(index) => Some(state.lines[index].oldest()),
-                Op::Solved(index, coordinate) => {
-                    let lp = &program.lps[index];
-                    if solved.replace(index) != Some(index) {
-                        logic.code.blank();
-                        logic.introduce(&lp.label);
-                        logic.write(|logic, code| solver.solve(lp, |value| logic.read(value), locals, code));
-                    }
-                    let wanted = node.label.as_ref().map(|label| label.name.clone());
-                    let wanted = wanted.unwrap_or_else(|| format!("{}_{coordinate}", lp.label.name));
-                    let variable = locals.declare(&wanted, Type::holding(false, node.range), "");
-                    logic.code.line(&variable.assignment(solver.answer(coordinate)));
-                    Some(variable.read())
-                }
-                _ if !is_stored => None,
-                _ => {
-                    let wanted = node.label.as_ref().map(|label| label.name.clone()).unwrap_or_else(|| {
-                        unnamed += 1;
-                        format!("t{unnamed}")
-                    });
-                    node.label.iter().for_each(|label| logic.introduce(label));
-                    let variable = locals.declare(&wanted, Type::holding(node.is_bool, node.range), "");
-                    logic.write(|logic, code| logic.write_assignment(code, variable, Value(index)));
-                    Some(variable.read())
-                }
-            };
+            counts: FxHashMap::default(),
         }
-        logic
     }
 
-    /// Writes a label's comment, below the rule that it serves: quoted at first, named after that.
-    fn introduce(&mut self, label: &Label) {
-        if std::mem::replace(&mut self.current_rule, label.rule) != label.rule {
-            self.code.blank();
-            match label.rule.map(|id| (self.quoted.insert(id), rule(self.spec, id))) {
-                Some((true, rule)) => self.code.comment(&format!("-- {}", self.spec.source.quote(rule.span))),
-                Some((false, rule)) => self.code.comment(&format!("-- {}, continued", rule.name)),
-                None => {}
+    /// Brings each number into steps and into range, and judges whether it was valid.
+    pub fn signals(&mut self, entries: &[Entry]) -> String {
+        let (mut code, checks) = (Code::default(), checks_of_ports(self.program, entries.len()));
+        for ((signal, entry), checks) in self.spec.signals.iter().zip(entries).zip(checks) {
+            if !entry.statements.is_empty() {
+                code.heading(&format!("{}: {}", signal.name, ports::values(signal)));
+                code.statements(&entry.statements);
+                self.prepare(&mut code, &signal.name, &checks);
             }
         }
-        self.code.comment(&label.comment);
+        code.finish()
     }
 
-    /// Lets `fill` read nodes while it adds statements.
-    fn write(&mut self, fill: impl FnOnce(&Self, &mut Code)) {
-        let mut code = std::mem::take(&mut self.code);
-        fill(self, &mut code);
-        self.code = code;
-    }
-
-    /// Writes `variable := value`; a choice becomes an `IF`.
-    fn write_assignment(&self, code: &mut Code, variable: &Variable, mut value: Value) {
-        let mut keyword = "IF";
-        while let (Op::Mux(condition, then, otherwise), None) = (self.program[value].op, &self.known[value.0])
-        {
-            code.line(&format!("{keyword} {} THEN", self.read(condition)));
-            code.indented(|code| self.write_assignment(code, variable, then));
-            (keyword, value) = ("ELSIF", otherwise);
+    /// Judges the proposal by each requirement, and settles each output.
+    pub fn decisions(&mut self) -> String {
+        let (spec, program, mut code) = (self.spec, self.program, Code::default());
+        let emitted: FxHashMap<_, _> =
+            program.results.outputs.iter().map(|&(id, value)| (value, id)).collect();
+        // Labelled nodes that serve no one rule, since the last output.
+        let mut passed = Vec::new();
+        for (value, node) in (0..).map(Value).zip(&program.nodes) {
+            if let Some(id) = node.label.as_ref().and_then(|label| label.rule) {
+                let rule = rule(spec, id);
+                code.heading(&match self.quoted.insert(id) {
+                    true => spec.source.quote(rule.span),
+                    false => format!("{}, continued", rule.name),
+                });
+                self.prepare(&mut code, &rule.name, &[value]);
+            } else if let Some(&id) = emitted.get(&value) {
+                passed.push(value);
+                let roots = std::mem::take(&mut passed);
+                if !self.values.unassigned(&roots).is_empty() {
+                    code.heading(&policy(&spec.signals[id]));
+                    self.prepare(&mut code, &spec.signals[id].name, &roots);
+                }
+            } else if node.label.is_some() {
+                passed.push(value);
+            }
         }
-        let assignment = variable.assignment(self.read(value));
-        if keyword == "IF" {
-            return code.line(&assignment);
-        }
-        code.line("ELSE");
-        code.indented(|code| code.line(&assignment));
-        code.line("END_IF;");
+        code.finish()
     }
 
-    /// Whether the expression for `value` changes when the state does.
-    pub fn reads_state(&self, value: Value) -> bool {
-        let op = self.program[value].op;
-        matches!(op, Op::Register(_) | Op::Delayed(_))
-            || (self.known[value.0].is_none() && op.operands().any(|operand| self.reads_state(operand)))
+    pub fn outputs(&mut self, interface: &Interface) -> String {
+        let (spec, results, mut code) = (self.spec, &self.program.results, Code::default());
+        let mut pins = interface.output_variables().into_iter();
+        for (&(id, value), pin) in results.outputs.iter().zip(&mut pins) {
+            self.prepare(&mut code, &pin.name, &[value]);
+            code.line(&ports::emission(&spec.signals[id], pin, self.values.read(value)));
+        }
+        for (value, pin) in [results.corrected, results.fault].into_iter().zip(&mut pins) {
+            self.prepare(&mut code, &pin.name, &[value]);
+            code.line(&pin.assignment(self.values.read(value)));
+        }
+        for pin in pins {
+            self.prepare(&mut code, &pin.name, &[results.cause]);
+            self.values.assign(&mut code, pin, results.cause, &|cause| self.cause(cause as usize));
+        }
+        code.finish()
     }
 
-    pub fn read(&self, value: Value) -> Expression {
-        if let Some(known) = &self.known[value.0] {
-            return known.clone();
+    /// A requirement so simple that it had no section is quoted here.
+    fn cause(&self, cause: usize) -> String {
+        let Some(index) = cause.checked_sub(1) else { return "the proposal passed".into() };
+        match self.spec.requirements.get(index) {
+            Some(rule) if self.quoted.contains(&RuleId::Requirement(index)) => rule.name.clone(),
+            Some(rule) => self.spec.source.quote(rule.span),
+            None => "a proposal was out of range or NaN".into(),
         }
-        let node = &self.program[value];
-        let infix =
-            |a, symbol, b| self.read(a).infix(symbol, self.read(b), Type::holding(node.is_bool, node.range));
-        match node.op {
-            Op::Not(a) => self.read(a).negated(),
-            Op::Narrow(a) => self.read(a),
-            Op::And(a, b) => infix(a, "AND", b),
-            Op::Or(a, b) => infix(a, "OR", b),
-            Op::Xor(a, b) => infix(a, "XOR", b),
-            Op::Le(a, b) => infix(a, "<=", b),
-            Op::Eq(a, b) => infix(a, "=", b),
-            Op::Add(a, b) => infix(a, "+", b),
-            Op::Sub(a, b) => infix(a, "-", b),
-            Op::Mul(a, b) => infix(a, "*", b),
-            Op::Div(a, b) => infix(a, "/", b),
-            Op::Min(a, b) => self.read(a).extreme("MIN", self.read(b)),
-            Op::Max(a, b) => self.read(a).extreme("MAX", self.read(b)),
-            op => unreachable!("{op:?} is never written out"),
+    }
+
+    /// Assigns the variables that reading `roots` takes.
+    pub fn prepare(&mut self, code: &mut Code, section: &str, roots: &[Value]) {
+        let mut solved = None;
+        for value in self.values.unassigned(roots) {
+            let node = &self.program[value];
+            let (wanted, comment) = match (&node.label, node.op) {
+                (Some(label), _) => (label.name.clone(), abridged(&label.comment)),
+                (None, Op::Solved(lp, coordinate)) => {
+                    (format!("{}_{coordinate}", self.program.lps[lp].label.name), "from the LP".into())
+                }
+                (None, _) => {
+                    let count = self.counts.entry(section.into()).or_default();
+                    *count += 1;
+                    (format!("{section}_t{count}"), String::new())
+                }
+            };
+            let variable = self.locals.declare(&wanted, type_of(node), &comment).clone();
+            if let Op::Solved(index, coordinate) = node.op {
+                if solved.replace(index) != Some(index) {
+                    let lp = &self.program.lps[index];
+                    code.blank();
+                    code.comment(&lp.label.comment);
+                    self.solver.solve(lp, |value| self.values.read(value), &mut self.locals, code);
+                }
+                code.line(&variable.assignment(self.solver.answer(coordinate)));
+            } else {
+                self.values.define(code, &variable, value);
+            }
+            self.values.keep(value, &variable);
         }
     }
 }
@@ -160,38 +154,35 @@ pub fn rule(spec: &Spec, id: RuleId) -> &Rule {
     }
 }
 
-/// For each node, whether it gets a variable, if it computes anything.
-fn stored_nodes(program: &Program) -> Vec<bool> {
-    let mut stored: Vec<bool> = program.nodes.iter().map(|node| node.label.is_some()).collect();
-    let mut readers = vec![0; program.nodes.len()];
-    // A choice is a statement, so it can stand only in the arm of another choice.
-    let mut is_operand = vec![false; program.nodes.len()];
-    let results = &program.results;
-    let roots = (results.outputs.iter().map(|output| output.1))
-        .chain([results.corrected, results.fault, results.cause])
-        .chain(program.registers.iter().map(|register| register.next))
-        .chain(program.delay_lines.iter().map(|line| line.input))
-        .chain(program.lps.iter().flat_map(|lp| lp.operands()));
-    for root in roots {
-        readers[root.0] += 1;
-        is_operand[root.0] = true;
-    }
-    for (index, node) in program.nodes.iter().enumerate().rev() {
-        let is_choice = matches!(node.op, Op::Mux(..));
-        // These cost less to repeat than to name, so their readers count as their operand's.
-        let is_repeated = matches!(node.op, Op::Not(_) | Op::Narrow(_)) && !stored[index];
-        stored[index] |= (readers[index] > 1 && !is_repeated) || (is_choice && is_operand[index]);
-        for (position, operand) in node.op.operands().enumerate() {
-            readers[operand.0] += if is_repeated { readers[index].min(2) } else { 1 };
-            is_operand[operand.0] |= !is_choice || position == 0;
+fn policy(output: &Signal) -> String {
+    let replacement = match (&output.kind, output.policy) {
+        (Kind::Bool, _) => "its opposite",
+        (_, Policy::Hold) => "the safe value closest to the last one emitted",
+        (Kind::Enum(_), _) | (_, Policy::Nearest) => "the closest safe value",
+        (_, Policy::Smooth) => "the trend if that is safe, else the safe value closest to the mean",
+    };
+    format!("emit {}: the proposal if it may pass, else {replacement}", output.name)
+}
+
+/// For each signal, the labelled nodes that only deal with its being NaN or out of range.
+fn checks_of_ports(program: &Program, signals: usize) -> Vec<Vec<Value>> {
+    let mut checks = vec![Vec::new(); signals];
+    let mut subjects: Vec<Option<SignalId>> = Vec::new();
+    for (value, node) in (0..).map(Value).zip(&program.nodes) {
+        let subject = match node.op {
+            Op::Missing(id) | Op::Clamped(id) => Some(id),
+            Op::Not(a) => subjects[a.0],
+            Op::And(a, b) if subjects[a.0] == subjects[b.0] => subjects[a.0],
+            Op::Mux(missing, last, port) => match [missing, last, port].map(|part| program[part].op) {
+                [Op::Missing(id), Op::Register(_) | Op::Const(_), Op::Port(of)] if of == id => Some(id),
+                _ => None,
+            },
+            _ => None,
+        };
+        if let (Some(id), Some(_)) = (subject, &node.label) {
+            checks[id].push(value);
         }
+        subjects.push(subject);
     }
-    let mut sizes = vec![0; program.nodes.len()];
-    for (index, node) in program.nodes.iter().enumerate() {
-        let size = node.op.operands().map(|operand| sizes[operand.0]).reduce(|sum, size| sum + size);
-        let size = size.map_or(0, |size| size + 1);
-        stored[index] |= size >= LONGEST;
-        sizes[index] = if stored[index] { 0 } else { size };
-    }
-    stored
+    checks
 }

@@ -9,8 +9,10 @@ mod ports;
 mod reserved;
 mod siemens;
 mod state;
+mod storage;
 mod text;
 mod unit;
+mod values;
 mod variables;
 
 pub use expression::Type;

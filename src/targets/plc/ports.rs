@@ -13,9 +13,6 @@ use crate::spec::{Kind, Signal, SignalId, Spec};
 use crate::targets::Port;
 use crate::targets::naming::Namer;
 
-/// Up to here, every step has an LREAL of its own that rounds back to it.
-const MOST_STEPS: i64 = 1 << 48;
-
 /// Some tools refuse a literal that a REAL could not hold.
 const LITERALS: std::ops::RangeInclusive<f64> = 1e-37..=1e38;
 
@@ -72,7 +69,7 @@ impl Interface {
     /// Also names the block. The fixed ports choose their names first, then the block, then the signals.
     pub fn new(spec: &Spec, namer: &mut Namer) -> (String, Self) {
         let mut fixed = |name, ty, comment| Variable::new(namer.claim(name), ty, comment);
-        let reset = fixed("reset", Type::Bool, "answer as in step 0, and stay there");
+        let reset = fixed("reset", Type::Bool, "while TRUE, every call is step 0");
         let cause_type = index_type(spec.requirements.len() as i64 + 1);
         let status = [
             (Port::Corrected, fixed("corrected", Type::Bool, "an output differs from its proposal")),
@@ -117,7 +114,7 @@ impl Interface {
 }
 
 /// The values that a signal takes, for a comment.
-fn values(signal: &Signal) -> String {
+pub fn values(signal: &Signal) -> String {
     let (Range { lo, hi }, scale) = (signal.range, Scale::of(signal));
     match &signal.kind {
         Kind::Bool => String::new(),
@@ -169,10 +166,8 @@ struct Rounding {
     is_nan: String,
     /// One step outside each end of the range: in engineering units, and in steps.
     fences: [String; 2],
-    fence_steps: [String; 2],
-    lowest: String,
-    in_steps: String,
-    scaled: String,
+    fence_steps: [Expression; 2],
+    magnitude: String,
     rounded: String,
     one: Expression,
 }
@@ -194,8 +189,8 @@ pub fn entry(
     // Rounding passes through values up to two steps outside the range.
     let slack = if is_real { 2 } else { 0 };
     let ty = Type::holding(false, Range::new(lo - slack, hi + slack));
-    let steps = locals.declare(&format!("{name}_steps"), ty, "").clone();
-    let clamped = locals.declare(&format!("{name}_clamped"), Type::Bool, "").clone();
+    let steps = locals.declare(&format!("{name}_steps"), ty, "counted in steps, and in range").clone();
+    let clamped = locals.declare(&format!("{name}_clamped"), Type::Bool, "it was out of range").clone();
     let rounding = is_real.then(|| rounding(spec, signal, name, ty, dialect, locals)).transpose()?;
     let missing = rounding.as_ref().map(|rounding| Expression::atom(&rounding.missing, Type::Bool));
     let (raw, ends) = (pin.read().to(ty), [lo, hi].map(|end| Expression::constant(false, end).to(ty)));
@@ -220,25 +215,21 @@ fn rounding(
     let outside = [signal.range.lo - 1, signal.range.hi + 1];
     let fences = outside.map(|steps| scale.value(steps));
     let mut literals = fences.into_iter().chain([scale.numerator, scale.denominator]);
-    if outside.iter().any(|steps| steps.abs() > MOST_STEPS)
-        || !literals.all(|literal| literal == 0.0 || LITERALS.contains(&literal.abs()))
-    {
-        let message = format!("a PLC's LREAL cannot carry every value of `{}`", signal.name);
+    if !literals.all(|literal| literal == 0.0 || LITERALS.contains(&literal.abs())) {
+        let message = format!("`{}` needs a number that some PLC tools cannot read", signal.name);
         return Err(Diagnostic::error("target::precision", message)
             .at(&spec.source, signal.span, "declared here")
-            .with_help("keep it within 2^48 steps of 0, and its ends and step between 1e-37 and 1e38"));
+            .with_help("choose a unit in which its ends and its step lie between 1e-37 and 1e38"));
     }
     Ok(Rounding {
-        missing: locals.declare(&format!("{pin}_missing"), Type::Bool, "").name.clone(),
+        missing: locals.declare(&format!("{pin}_missing"), Type::Bool, "it was NaN").name.clone(),
         is_nan: match dialect {
             Dialect::TwinCat => format!("LrealIsNaN({pin})"),
             Dialect::Portable | Dialect::Siemens => format!("NOT ({pin} = {pin})"),
         },
         fences: fences.map(real_literal),
-        fence_steps: outside.map(|steps| real_literal(steps as f64)),
-        lowest: real_literal(signal.range.lo as f64),
-        in_steps: scaled(pin, scale.denominator, scale.numerator),
-        scaled: locals.shared("scaled", Type::Lreal),
+        fence_steps: outside.map(|steps| Expression::constant(false, steps).to(ty)),
+        magnitude: scaled(format!("ABS({pin})"), scale.denominator, scale.numerator),
         rounded: locals.shared("rounded", Type::Lreal),
         one: Expression::constant(false, 1).to(ty),
     })

@@ -12,11 +12,11 @@ const BRACKETS: &str = "action case class configuration for function function_bl
     namespace program property repeat resource step struct transition type union var while";
 
 const KEYWORDS: &str = "abstract any any_bit any_char any_chars any_date any_derived any_duration \
-    any_elementary any_int any_magnitude any_num any_real any_signed any_string any_unsigned array at by \
-    constant continue do else elsif en eno exit extends f_edge false final from implements initial_step \
-    internal non_retain null of on overlap override private protected public r_edge read_only read_write \
-    ref ref_to retain return super task then this to true until using var_access var_config var_external \
-    var_global var_in_out var_input var_output var_temp with";
+    any_elementary any_int any_magnitude any_nbit any_num any_real any_signed any_sint any_string any_uint \
+    any_unsigned array at by constant continue do else elsif en eno exit extends f_edge false final from \
+    implements initial_step internal non_retain null of on overlap override private protected public r_edge \
+    read_only read_write ref ref_to retain return super task then this to true until using var_access \
+    var_config var_external var_global var_in_out var_input var_output var_temp with";
 
 /// Each also has typed forms, such as `add_int`.
 const FUNCTIONS: &str = "abs acos add and asin atan atan2 concat cos ctd ctu ctud delete div divtime eq exp \
@@ -90,7 +90,9 @@ fn is_typed_function(name: &str) -> bool {
 
 fn is_taken_in_c(name: &str) -> bool {
     let limited = name.strip_suffix("_max").or_else(|| name.strip_suffix("_min"));
+    let tagged = ["_o_enum", "_p_enum", "_enum"].iter().find_map(|tag| name.strip_suffix(tag));
     has(C_NAMES, name)
+        || tagged.is_some_and(|stem| stem == "unknown" || has(TYPES, stem))
         || limited.is_some_and(|stem| has(C_LIMITS, stem))
         || name.split_once('_').is_some_and(|(head, tail)| has("flt dbl ldbl", head) && has(C_FLOATS, tail))
         || C_PREFIXES.split(' ').any(|prefix| name.starts_with(prefix))

@@ -1,6 +1,7 @@
 //! Lays out statements and comments.
 
 const LINE_LENGTH: usize = 100;
+const SHORT_COMMENT: usize = 64;
 const INDENT: &str = "    ";
 
 /// `text` in ASCII, unable to end or nest a comment, open a pragma, or end XML's CDATA.
@@ -34,10 +35,21 @@ pub fn harmless(text: &str) -> String {
             if matches!(pair, ('(' | '/', '*') | ('*', ')' | '/') | ('/', '/') | (']', '>')) {
                 plain.push(' ');
             }
-            plain.push(next);
+            if pair != (' ', ' ') {
+                plain.push(next);
+            }
         }
     }
     plain
+}
+
+/// The start of a long comment, for a declaration; the whole stands beside the statement.
+pub fn abridged(text: &str) -> String {
+    let spaces = text.match_indices(' ').map(|space| space.0);
+    match spaces.take_while(|&at| at < SHORT_COMMENT).last() {
+        Some(end) if text.len() > SHORT_COMMENT + " ...".len() => format!("{} ...", &text[..end]),
+        _ => text.into(),
+    }
 }
 
 /// Comments, words and single characters of ASCII text.
@@ -61,24 +73,45 @@ pub struct Code {
 }
 
 impl Code {
-    /// Adds `text`, broken at spaces; later lines start with `hang`.
-    fn wrap(&mut self, text: &str, hang: &str) {
-        let margin = INDENT.repeat(self.depth);
-        let mut words = text.split_whitespace();
-        let mut line = format!("{margin}{}", words.next().unwrap_or_default());
-        for word in words {
-            if line.len() + 1 + word.len() > LINE_LENGTH && word != "*)" {
-                self.lines.push(std::mem::replace(&mut line, format!("{margin}{hang}")));
-            } else {
-                line.push(' ');
-            }
-            line.push_str(word);
+    /// Adds `text`, broken at the space that `rank` likes best; later lines start with `hang`.
+    fn wrap(&mut self, mut text: &str, hang: &str, rank: fn(&str, &str) -> i32) {
+        let mut margin = INDENT.repeat(self.depth);
+        while margin.len() + text.len() > LINE_LENGTH {
+            let room = LINE_LENGTH.saturating_sub(margin.len());
+            let splits = text.match_indices(' ').map(|(at, _)| (&text[..at], &text[at + 1..]));
+            let fitting = splits.take_while(|split| split.0.len() <= room);
+            let useful =
+                fitting.filter(|&(head, tail)| head.len() > room / 3 && !matches!(tail, "*)" | "THEN"));
+            let Some((head, tail)) = useful.max_by_key(|&(head, tail)| rank(head, tail)) else { break };
+            self.lines.push(format!("{margin}{head}"));
+            (margin, text) = (INDENT.repeat(self.depth) + hang, tail);
         }
-        self.lines.push(line);
+        self.lines.push(margin + text);
     }
 
+    /// A long line breaks before an operator, inside as few brackets as it can.
     pub fn line(&mut self, text: &str) {
-        self.wrap(text, "        ");
+        self.wrap(text, "        ", |head, tail| {
+            let is_operator = ["AND ", "OR ", "XOR ", "+ ", "- "].iter().any(|word| tail.starts_with(word));
+            let brackets = head.matches('(').count() as i32 - head.matches(')').count() as i32;
+            if is_operator { -brackets } else { i32::MIN }
+        });
+    }
+
+    /// A statement with its comment: behind it if there is room, else above.
+    pub fn remarked(&mut self, statement: &str, comment: &str) {
+        let both = format!("{}{statement} (* {} *)", INDENT.repeat(self.depth), harmless(comment));
+        if comment.is_empty() || both.len() > LINE_LENGTH {
+            self.comment(comment);
+            self.line(statement);
+        } else {
+            self.lines.push(both);
+        }
+    }
+
+    pub fn heading(&mut self, text: &str) {
+        self.blank();
+        self.comment(&format!("-- {text}"));
     }
 
     /// Adds whole statements, indented afresh by their keywords.
@@ -95,7 +128,7 @@ impl Code {
 
     pub fn comment(&mut self, text: &str) {
         if !text.is_empty() {
-            self.wrap(&format!("(* {} *)", harmless(text)), "   ");
+            self.wrap(&format!("(* {} *)", harmless(text)), "   ", |_, _| 0);
         }
     }
 

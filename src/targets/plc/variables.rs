@@ -17,11 +17,13 @@ pub struct Variable {
     pub initial: Vec<String>,
     /// Fit to stand in a comment.
     pub comment: String,
+    /// Of the group of declarations that starts here.
+    pub heading: Option<&'static str>,
 }
 
 impl Variable {
     pub fn new(name: String, ty: Type, comment: &str) -> Self {
-        Self { name, ty, lengths: Vec::new(), initial: Vec::new(), comment: harmless(comment) }
+        Self { name, ty, lengths: Vec::new(), initial: Vec::new(), comment: harmless(comment), heading: None }
     }
 
     pub fn read(&self) -> Expression {
