@@ -10,6 +10,9 @@ use crate::spec::{self, Spec};
 use crate::synthesis::{Settings, Shield, Verdict, synthesise};
 use crate::{targets, text, trace};
 
+/// Keeps these flags below a command's own in its help.
+const SHARED: &str = "Shared options";
+
 /// Which spec to read.
 #[derive(clap::Args)]
 pub struct SourceArgs {
@@ -17,10 +20,10 @@ pub struct SourceArgs {
     #[arg(value_name = "SPEC", value_hint = clap::ValueHint::FilePath)]
     pub path: PathBuf,
     /// Keep only these requirements
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = SHARED)]
     only: Vec<String>,
     /// Print the result as JSON
-    #[arg(long)]
+    #[arg(long, help_heading = SHARED)]
     pub json: bool,
 }
 
@@ -30,10 +33,12 @@ pub struct SpecArgs {
     #[command(flatten)]
     source: SourceArgs,
     /// Stop synthesis after this long
-    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds, default_value_t = Settings::default().time_limit.as_secs_f64())]
+    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds, help_heading = SHARED)]
+    #[arg(default_value_t = Settings::default().time_limit.as_secs_f64())]
     time_limit: f64,
     /// Stop synthesis at this much memory
-    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..), default_value_t = Settings::default().memory_limit_mb as u32)]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..), help_heading = SHARED)]
+    #[arg(default_value_t = Settings::default().memory_limit_mb as u32)]
     memory_limit: u32,
 }
 
@@ -69,7 +74,10 @@ fn positive_seconds(text: &str) -> Result<f64, &'static str> {
 impl SourceArgs {
     /// Reads the spec and shows its warnings.
     pub fn load(&self) -> Result<Spec> {
-        let mut spec = spec::parse(text::read_source(&self.path)?)?;
+        let is_trace = self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+        let mut spec = spec::parse(text::read_source(&self.path)?).map_err(|error| {
+            if is_trace { error.with_help("is this a trace? The spec comes first") } else { error }
+        })?;
         if !self.only.is_empty() {
             spec = spec.only(&self.only.iter().map(|name| name.trim().to_owned()).collect::<Vec<_>>())?;
         }

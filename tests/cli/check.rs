@@ -91,6 +91,7 @@ fn an_error_has_its_place_and_hint_in_json_too() {
         assert_mentions(error["help"].as_str().unwrap(), &["did you mean `level`?"]);
     }
     scratch.shieldc("check absent.shield").refuses(&["cannot read absent.shield"]);
+    scratch.shieldc("run tank.csv tank.shield").refuses(&["The spec comes first"]);
 }
 
 #[test]
