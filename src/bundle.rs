@@ -30,6 +30,12 @@ impl Bundle {
                 Err(error) => return Err(error),
             }
         }
+        if let Some((_, verilog)) = built.iter_mut().find(|(target, _)| *target == Target::Verilog) {
+            match crate::prove::assertion_file(shield) {
+                Ok(file) => verilog.files.push(file),
+                Err(error) => verilog.notes.push(format!("no assertion file: {error}")),
+            }
+        }
         for (target, emitted) in &built {
             files.extend(
                 emitted.files.iter().map(|(name, text)| (format!("{}/{name}", target.name()), text.clone())),

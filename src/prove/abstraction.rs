@@ -14,40 +14,27 @@ use super::abc::{self, Answer, Engine};
 use super::circuit::{Circuit, Lit, Node};
 use super::design::Design;
 use super::harness::Harness;
+use super::predicates::{Choice, Detail, choose};
 use super::simulate::{Simulator, Stimulus};
 use crate::error::Result;
-use crate::program::{Op, Probe, Program, RuleId, Value};
-use crate::range::Range;
+use crate::program::RuleId;
 
-/// A register of this many bits or fewer is cheaper left as it is.
-const NARROW: u32 = 3;
-/// The checker and a monitor may count one time from neighbouring steps.
-const SLACK: std::ops::RangeInclusive<i64> = -3..=2;
-
-/// A register that holds a number.
-struct Number {
-    bits: Vec<Lit>,
-    range: Range,
-    /// The values at which something happens.
-    marks: Vec<i64>,
-    is_hidden: bool,
-}
-
-/// Asks whether `holds` can be false in an abstraction of `design`. That keeps track of how the checker's
-/// counters for the rules in `focus` relate to the shield's timers. A counterexample is only a guess.
+/// Asks whether `holds` can be false in an abstraction of `design`. A counterexample is only a guess.
 pub fn ask(
     harness: &Harness,
     design: &Design,
     holds: Lit,
     focus: &[RuleId],
+    detail: Detail,
     limit: Duration,
 ) -> Result<Answer> {
-    let (real, hidden, predicates) = choose(harness, design, holds, focus);
+    let Choice { circuit: real, hidden, predicates } = choose(harness, design, holds, focus, detail);
     let mut blurred = real.clone();
     let holds = hide(&mut blurred, &hidden, &predicates, holds);
     Ok(match abc::ask(&blurred, holds, Engine::Induction, limit)? {
+        Answer::Broken(_) if detail == Detail::Monitors => Answer::Undecided(0),
         Answer::Broken(run) => {
-            Answer::Broken(stretched(&run, &blurred, &real, &predicates, Instant::now() + limit))
+            Answer::Broken(stretched(&run, &blurred, &real, &predicates, Instant::now() + limit / 4))
         }
         answer => answer,
     })
@@ -90,104 +77,7 @@ fn stretched(
     long
 }
 
-/// The circuit with the predicates added, the latches to hide, and the predicates.
-fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId]) -> (Circuit, Vec<Lit>, Vec<Lit>) {
-    let mut circuit = design.circuit.clone();
-    let cone = circuit.cone(&[holds]);
-    let number = |name: &str, range: Range, marks: Vec<i64>| {
-        let bits = design.word(name, range.width())?;
-        let is_plain =
-            |bit: &Lit| matches!(circuit.nodes[bit.node()], Node::Latch { first, .. } if first.node() == 0);
-        let matters = bits.iter().all(is_plain) && bits.iter().any(|bit| cone[bit.node()]);
-        matters.then(|| Number { bits, range, marks, is_hidden: range.width() > NARROW })
-    };
-    let (mut timers, mut others, mut counters) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, (register, name)) in harness.program.registers.iter().zip(&harness.registers).enumerate() {
-        let Some(name) = name.as_ref().filter(|_| !register.is_bool).map(|name| format!("reference.{name}"))
-        else {
-            continue;
-        };
-        let twins = harness.twins.iter().filter(|twin| twin.1 == name).map(|twin| &twin.0);
-        let mut marks = vec![register.range.lo, register.range.hi];
-        let group = if register.is_monitor {
-            marks.extend(constants_for(&harness.program, index));
-            &mut timers
-        } else if harness.checker.memories.contains(&register.range) {
-            continue;
-        } else {
-            &mut others
-        };
-        let copies = twins.chain([&name]).filter_map(|name| number(name, register.range, marks.clone()));
-        group.extend(copies.unique_by(|copy| copy.bits.clone()));
-    }
-    for counter in &harness.checker.counters {
-        let group = if focus.contains(&counter.rule) { &mut counters } else { &mut others };
-        group.extend(number(&format!("formulas.{}", counter.name), counter.range, counter.marks.clone()));
-    }
-
-    let winning = design.bit(&harness.names.probe(Probe::Winning));
-    let mut predicates: Vec<Lit> = cone[winning.node()].then_some(winning).into_iter().collect();
-    let hidden = || timers.iter().chain(&counters).chain(&others).filter(|number| number.is_hidden);
-    for number in hidden() {
-        let limits = number.marks.iter().flat_map(|&mark| mark - 2..=mark + 1);
-        predicates.extend(sum_at_most(&mut circuit, &[number], limits));
-    }
-    for (counter, timer) in counters.iter().cartesian_product(&timers) {
-        if counter.is_hidden || timer.is_hidden {
-            // One counts up and the other down, so their sum is constant while both run.
-            let sums = counter.marks.iter().cartesian_product(&timer.marks).map(|(a, b)| a + b);
-            let limits = sums.flat_map(|sum| SLACK.map(move |slack| sum + slack));
-            predicates.extend(sum_at_most(&mut circuit, &[counter, timer], limits));
-        }
-    }
-    let hidden: Vec<Lit> = hidden().flat_map(|number| number.bits.clone()).collect();
-    (circuit, hidden, predicates)
-}
-
-/// The constants that a register starts at or is compared with.
-fn constants_for(program: &Program, register: usize) -> Vec<i64> {
-    let is_register = |value: Value| program[value].op == Op::Register(register);
-    let compared = program.nodes.iter().filter_map(|node| match node.op {
-        Op::Le(a, b) | Op::Eq(a, b) if is_register(a) && matches!(program[b].op, Op::Const(_)) => {
-            Some(program[b].range.lo)
-        }
-        _ => None,
-    });
-    compared.chain([program.registers[register].init]).unique().collect()
-}
-
-/// For each limit, whether the numbers add up to at most that.
-fn sum_at_most(circuit: &mut Circuit, numbers: &[&Number], limits: impl Iterator<Item = i64>) -> Vec<Lit> {
-    // With its sign bit inverted, a number is unsigned and too large by a constant.
-    let (mut sum, mut excess) = (Vec::new(), 0);
-    for number in numbers {
-        let mut bits = number.bits.clone();
-        if let Some(sign) = bits.last_mut().filter(|_| number.range.is_signed()) {
-            *sign = !*sign;
-        }
-        excess -= i128::from(number.range.codes().lo);
-        let mut carry = Lit::FALSE;
-        let mut add = |(a, b): (Lit, Lit)| {
-            let differ = !circuit.same(a, b);
-            let digit = !circuit.same(differ, carry);
-            carry = circuit.mux(differ, carry, a);
-            digit
-        };
-        sum = sum.into_iter().zip_longest(bits).map(|pair| add(pair.or(Lit::FALSE, Lit::FALSE))).collect();
-        sum.push(carry);
-    }
-    let limits =
-        limits.map(|limit| i128::from(limit) + excess).filter(|limit| (0..1 << sum.len()).contains(limit));
-    let at_most = |limit: i128| {
-        sum.iter().enumerate().fold(Lit::TRUE, |lower, (place, &bit)| match limit >> place & 1 {
-            1 => circuit.or(!bit, lower),
-            _ => circuit.and(!bit, lower),
-        })
-    };
-    limits.sorted().dedup().map(at_most).collect()
-}
-
-/// Frees the `hidden` latches, of which the circuit then remembers only the `predicates`.
+/// Frees the `hidden` nodes, of which the circuit then remembers only the `predicates`.
 fn hide(circuit: &mut Circuit, hidden: &[Lit], predicates: &[Lit], holds: Lit) -> Lit {
     let latches = circuit.latches();
     let inputs = (0..circuit.nodes.len()).filter(|&node| matches!(circuit.nodes[node], Node::Input));
@@ -208,7 +98,7 @@ fn hide(circuit: &mut Circuit, hidden: &[Lit], predicates: &[Lit], holds: Lit) -
             remembered.push((predicate, circuit.add(Node::Latch { first, next })));
         }
     }
-    hidden.iter().for_each(|latch| circuit.nodes[latch.node()] = Node::Input);
+    circuit.free(hidden);
     let agrees = circuit.all_same(remembered);
     let counts = circuit.so_far(agrees);
     circuit.or(!counts, holds)

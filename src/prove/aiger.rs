@@ -1,50 +1,6 @@
-//! The AIGER format: text as Yosys writes it, and binary as ABC reads it.
-
-use std::collections::BTreeMap;
+//! Writes the binary AIGER format, which ABC reads.
 
 use super::circuit::{Circuit, Lit, Node};
-
-/// The bits of ports and registers by name, such as `en` or `file.timer[3]`.
-pub type Symbols = BTreeMap<String, Lit>;
-
-/// Every latch starts false, whatever the file says.
-pub fn read(text: &str) -> Option<(Circuit, Symbols)> {
-    let mut lines = text.lines();
-    let numbers = |line: &str| line.split(' ').map(|word| word.parse().ok()).collect::<Option<Vec<usize>>>();
-    let [variables, inputs, latches, outputs, gates] = numbers(lines.next()?.strip_prefix("aag ")?)?[..]
-    else {
-        return None;
-    };
-    let mut rows = |count: usize| (0..count).map(|_| numbers(lines.next()?)).collect::<Option<Vec<_>>>();
-    let (inputs, latches, outputs, gates) = (rows(inputs)?, rows(latches)?, rows(outputs)?, rows(gates)?);
-
-    let mut circuit = Circuit::new();
-    let mut lits = vec![None; variables + 1];
-    lits[0] = Some(Lit::FALSE);
-    let lit = |lits: &[Option<Lit>], code: &usize| Some((*lits.get(code / 2)?)?.inverted_if(code % 2 == 1));
-    for row in inputs.iter().chain(&latches) {
-        *lits.get_mut(row[0] / 2)? = Some(circuit.add(Node::Input));
-    }
-    for row in &gates {
-        *lits.get_mut(row[0] / 2)? = Some(circuit.and(lit(&lits, row.get(1)?)?, lit(&lits, row.get(2)?)?));
-    }
-    for row in &latches {
-        let next = lit(&lits, row.get(1)?)?;
-        circuit.nodes[lit(&lits, &row[0])?.node()] = Node::Latch { first: Lit::FALSE, next };
-    }
-    let mut symbols = Symbols::new();
-    for line in lines.take_while(|&line| line != "c") {
-        let (place, names) = line.split_once(' ')?;
-        let rows = match place.get(..1)? {
-            "i" => &inputs,
-            "l" => &latches,
-            _ => &outputs,
-        };
-        let bit = lit(&lits, &rows.get(place[1..].parse::<usize>().ok()?)?[0])?;
-        symbols.extend(names.split(' ').map(|name| (name.to_owned(), bit)));
-    }
-    Some((circuit, symbols))
-}
 
 /// The part of `circuit` that can affect `bad`, with that as its one output, and its inputs in order.
 pub fn write(circuit: &Circuit, bad: Lit) -> (Vec<u8>, Vec<Lit>) {

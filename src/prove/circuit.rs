@@ -75,6 +75,11 @@ impl Circuit {
         matches!(self.nodes.get(lit.node()), Some(Node::Input))
     }
 
+    /// False also for an inverted latch.
+    pub fn is_latch(&self, lit: Lit) -> bool {
+        !lit.is_inverted() && matches!(self.nodes[lit.node()], Node::Latch { .. })
+    }
+
     /// Adds a latch whose next value `next` makes from the latch itself.
     pub fn latch(&mut self, first: Lit, next: impl FnOnce(&mut Self, Lit) -> Lit) -> Lit {
         let latch = self.add(Node::Input);
@@ -114,6 +119,9 @@ impl Circuit {
     }
 
     pub fn mux(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        if then == otherwise {
+            return then;
+        }
         let (then, otherwise) = (self.and(condition, then), self.and(!condition, otherwise));
         self.or(then, otherwise)
     }
@@ -134,6 +142,11 @@ impl Circuit {
         }
         let before = self.latch(Lit::TRUE, |circuit, before| circuit.and(before, lit));
         self.and(before, lit)
+    }
+
+    /// Turns latches and gates into inputs. The circuit can then do all that it could before, and more.
+    pub fn free(&mut self, lits: &[Lit]) {
+        lits.iter().for_each(|lit| self.nodes[lit.node()] = Node::Input);
     }
 
     /// Copies the gates with some inputs and latches replaced; see [`Lit::within`].

@@ -34,10 +34,8 @@ impl Counterexample {
 
 /// The steps since the last reset. A cycle with `en` low changes nothing, so only a last one counts.
 fn rows(spec: &Spec, harness: &Harness, design: &Design, run: &Stimulus) -> Vec<String> {
-    let port = |(id, signal): (usize, &Signal)| {
-        design.word(&harness.names.port(given_port(spec, id)), signal.range.width()).unwrap_or_default()
-    };
-    let ports: Vec<Vec<Lit>> = spec.signals.iter().enumerate().map(port).collect();
+    let port = |id| design.word(&harness.names.port(given_port(spec, id))).unwrap_or_default();
+    let ports: Vec<Vec<Lit>> = (0..spec.signals.len()).map(port).collect();
     let (reset, enable) = (design.bit("rst"), design.bit("en"));
     let (mut rows, mut left) = (Vec::new(), run.cycles);
     run.replay(&design.circuit, &[], |now| {
@@ -73,7 +71,7 @@ fn waveform(harness: &Harness, design: &Design, run: &Stimulus) -> io::Result<Ve
     let shown = harness.shown.iter().map(|(name, shape)| (name.as_str(), *shape));
     let mut signals = Vec::new();
     for (name, shape) in controls.into_iter().chain(inputs).chain(shown) {
-        let bits = design.word(name, shape.width).unwrap_or_default();
+        let bits = design.word(name).unwrap_or_default();
         signals.push((writer.add_wire(shape.width, name)?, bits, Vec::new()));
     }
     writer.upscope()?;

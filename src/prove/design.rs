@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::aiger::Symbols;
+use super::btor::Symbols;
 use super::circuit::{Circuit, Lit, Node};
 use super::harness::Harness;
+use super::words::Word;
 use super::yosys;
 use crate::error::Result;
 
@@ -25,14 +26,13 @@ impl Design {
         let renamed: FxHashMap<&str, &str> =
             harness.twins.iter().map(|(a, b)| (a.as_str(), b.as_str())).collect();
         let mut pairs = Vec::new();
-        for (symbol, &own) in &symbols {
-            let (name, bit) = symbol.split_at(symbol.find('[').unwrap_or(symbol.len()));
+        for (name, own) in &symbols {
             let Some((instance @ ("file" | "around"), register)) = name.split_once('.') else { continue };
-            let twin =
-                renamed.get(name).map_or_else(|| format!("reference.{register}"), |&twin| twin.to_owned());
-            if let Some(&twin) = symbols.get(&format!("{twin}{bit}")) {
-                pairs.push((renamed.contains_key(name), own, twin, instance, register));
-            }
+            let known = renamed.get(name.as_str());
+            let twin = known.map_or_else(|| format!("reference.{register}"), |&twin| twin.to_owned());
+            let bits = own.iter().zip(symbols.get(&twin).into_iter().flatten());
+            let latches = bits.filter(|(own, twin)| circuit.is_latch(**own) && circuit.is_latch(**twin));
+            pairs.extend(latches.map(|(&own, &twin)| (known.is_some(), own, twin, instance, register)));
         }
         // A wire that merely repeats a register is a worse guide than the register's own name.
         pairs.sort_by_key(|pair| !pair.0);
@@ -57,15 +57,12 @@ impl Design {
 
     /// A one-bit port of the top module.
     pub fn bit(&self, name: &str) -> Lit {
-        self.symbols[name]
+        self.symbols[name][0]
     }
 
-    /// A port or a register, least significant bit first; `None` if nothing reads one of its bits.
-    pub fn word(&self, name: &str, width: u32) -> Option<Vec<Lit>> {
-        let bit = |place: u32| self.symbols.get(&format!("{name}[{place}]"));
-        (0..width)
-            .map(|place| bit(place).or(self.symbols.get(name).filter(|_| width == 1)).copied())
-            .collect()
+    /// A port or a register; `None` if nothing reads it.
+    pub fn word(&self, name: &str) -> Option<Word> {
+        self.symbols.get(name).cloned()
     }
 
     /// The design with one latch for each pair of twins, and for each pair a bit that says that both
@@ -80,7 +77,8 @@ impl Design {
         }
         let agree = self.twins.iter().map(|(own, twin)| circuit.same(nexts[own], nexts[twin]));
         let agreements = agree.zip(self.twin_names.iter().map(String::as_str)).collect();
-        let symbols = self.symbols.iter().map(|(name, lit)| (name.clone(), lit.within(&copies))).collect();
+        let mut symbols = self.symbols.clone();
+        symbols.values_mut().flatten().for_each(|bit| *bit = bit.within(&copies));
         (Design { circuit, symbols, twins: Vec::new(), twin_names: Vec::new() }, agreements)
     }
 }

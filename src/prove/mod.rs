@@ -7,17 +7,20 @@
 mod abc;
 mod abstraction;
 mod aiger;
+mod btor;
 mod checker;
 mod circuit;
 mod counterexample;
 mod design;
 mod harness;
+mod predicates;
 mod reference;
 mod refute;
 mod report;
 mod search;
 mod simulate;
 mod strategy;
+mod words;
 mod yosys;
 
 use std::time::Duration;

@@ -7,6 +7,7 @@ use super::abstraction;
 use super::circuit::Lit;
 use super::design::Design;
 use super::harness::Property;
+use super::predicates::Detail;
 use super::search::{Knob, Search};
 use super::simulate::Stimulus;
 use super::strategy::{Finding, Findings, Prover};
@@ -69,7 +70,9 @@ impl Prover<'_> {
             }
             let needs_monitor = checker.unbroken.contains(&None) || !property.has_own_checker(checker);
             let answer = match Instant::now() < deadline && !needs_monitor {
-                true => abstraction::ask(self.harness, &design, holds, &property.focus(), GLANCE)?,
+                true => {
+                    abstraction::ask(self.harness, &design, holds, &property.focus(), Detail::Shield, GLANCE)?
+                }
                 false => Answer::Undecided(0),
             };
             rest.push(match answer {
@@ -90,11 +93,11 @@ impl Prover<'_> {
         let constants: Vec<i64> = constants.map(|node| node.range.lo).collect();
         let knob = |name: &str, range: Range| {
             let thresholds = constants.iter().copied().filter(|&constant| range.contains(constant)).collect();
-            Some(Knob { bits: design.word(name, range.width())?, range, thresholds })
+            Some(Knob { bits: design.word(name)?, range, thresholds })
         };
         let mut knobs: Vec<Knob> =
             self.harness.inputs.iter().filter_map(|(name, range)| knob(name, *range)).collect();
-        let choices = design.word("choice", self.harness.checker.choices as u32).unwrap_or_default();
+        let choices = design.word("choice").unwrap_or_default();
         knobs.extend(choices.into_iter().map(|bit| Knob {
             bits: vec![bit],
             range: Range::BOOL,

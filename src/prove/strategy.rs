@@ -7,6 +7,7 @@ use super::abstraction;
 use super::circuit::Lit;
 use super::design::Design;
 use super::harness::Harness;
+use super::predicates::Detail;
 use super::simulate::Stimulus;
 use crate::error::Result;
 use crate::program::{Probe, RuleId};
@@ -98,49 +99,71 @@ impl Prover<'_> {
         self.prove_rest(design, merged, findings)
     }
 
+    /// `model` behaves as `design` does, and as the reference.
     fn prove_rest(&self, design: &Design, mut model: Design, mut findings: Findings) -> Result<Findings> {
-        let checker = &self.harness.checker;
+        let Harness { checker, names, properties, .. } = self.harness;
         let (by_formulas, by_monitors) = (model.bit("assumed"), model.bit("assumed_by_monitors"));
         let assumptions: Vec<RuleId> = (0..checker.unbroken.len()).map(RuleId::Assumption).collect();
         let link = model.circuit.or(!by_formulas, by_monitors);
-        let mut given = match self.prove(&model, link, &assumptions)? {
-            Answer::Always => model.circuit.and(by_formulas, by_monitors),
-            Answer::Broken(_) => by_formulas,
-            Answer::Undecided(_) => {
-                findings.trusts_assumption_monitors = true;
-                by_monitors
-            }
-        };
+        let mut lemmas = Vec::new();
+        let emit_alike = self.emit_alike(&mut model);
+        let is_linked = self.agrees_with_monitors(&model, link, &[emit_alike], &assumptions)?;
+        let given =
+            match if is_linked { Answer::Always } else { self.prove(&model, link, &[], &assumptions)? } {
+                Answer::Always => model.circuit.and(by_formulas, by_monitors),
+                Answer::Broken(_) => by_formulas,
+                Answer::Undecided(_) => {
+                    findings.trusts_assumption_monitors = true;
+                    by_monitors
+                }
+            };
         findings.trusts_assumption_monitors |= checker.unbroken.contains(&None);
-        let is_possible = self.is_possible(&model, given)?;
+        let is_possible = assumptions.is_empty() || self.is_possible(&model, given)?;
 
-        for property in &self.harness.properties[1..] {
+        let mut about_outputs = vec![emit_alike];
+        for property in &properties[1..] {
             let wire = model.bit(&property.wire);
             let holds = if property.needs_assumptions { model.circuit.or(!given, wire) } else { wire };
             let focus = property.focus();
-            let finding = match self.prove(&model, holds, &focus)? {
+            // A requirement takes two steps: its monitor never objects, and misses nothing.
+            let mut monitor_is_quiet = false;
+            let mut is_proved = false;
+            if let &[rule] = &focus[..] {
+                let quiet = !model.circuit.and(given, model.bit(&names.probe(Probe::Violated(rule))));
+                monitor_is_quiet = matches!(self.prove(&model, quiet, &lemmas, &[])?, Answer::Always);
+                if monitor_is_quiet {
+                    lemmas.push(quiet);
+                    let known = [&about_outputs[..], &[quiet]].concat();
+                    is_proved = holds == quiet || self.agrees_with_monitors(&model, holds, &known, &focus)?;
+                }
+            }
+            let answer = if is_proved { Answer::Always } else { self.prove(&model, holds, &lemmas, &focus)? };
+            match (&answer, property.name.as_str()) {
+                (Answer::Always, "in_range") => about_outputs.push(holds),
+                (Answer::Always, "winning") => lemmas.push(holds),
+                _ => {}
+            }
+            findings.each.push(match answer {
                 Answer::Always if property.needs_assumptions && !is_possible => Finding::Vacuous,
                 Answer::Always if !property.has_own_checker(checker) => Finding::ProvedOfMonitor(0),
                 Answer::Always => Finding::Proved,
-                answer => match (self.refute(design, property, answer)?, &focus[..]) {
-                    (Finding::Undecided(depth), &[rule]) if is_possible => {
-                        let flagged = model.bit(&self.harness.names.probe(Probe::Violated(rule)));
-                        let holds = !model.circuit.and(given, flagged);
-                        match self.prove(&model, holds, &[])? {
-                            Answer::Always => Finding::ProvedOfMonitor(depth),
-                            _ => Finding::Undecided(depth),
-                        }
+                answer => match self.refute(design, property, answer)? {
+                    Finding::Undecided(depth) if monitor_is_quiet && is_possible => {
+                        Finding::ProvedOfMonitor(depth)
                     }
-                    (finding, _) => finding,
+                    finding => finding,
                 },
-            };
-            // Once proved, the winning region is a lemma for the rest.
-            if property.name == "winning" && matches!(finding, Finding::Proved) {
-                given = model.circuit.and(given, wire);
-            }
-            findings.each.push(finding);
+            });
         }
         Ok(findings)
+    }
+
+    /// The part of equivalence that is about the emitted values.
+    fn emit_alike(&self, model: &mut Design) -> Lit {
+        let words = self.harness.emitted.iter().map(|names| names.each_ref().map(|name| model.word(name)));
+        let bits = words.flat_map(|[a, b]| a.into_iter().flatten().zip(b.into_iter().flatten()));
+        let bits: Vec<(Lit, Lit)> = bits.collect();
+        model.circuit.all_same(bits)
     }
 
     /// Whether a run of the real circuit keeps `assumed` for some steps.
@@ -158,11 +181,34 @@ impl Prover<'_> {
         })
     }
 
-    fn prove(&self, model: &Design, holds: Lit, focus: &[RuleId]) -> Result<Answer> {
-        match abstraction::ask(self.harness, model, holds, focus, self.limit)? {
+    /// Whether `holds` follows from the checker and the monitors alone, whatever the shield emits.
+    fn agrees_with_monitors(
+        &self,
+        model: &Design,
+        holds: Lit,
+        lemmas: &[Lit],
+        focus: &[RuleId],
+    ) -> Result<bool> {
+        let (model, holds) = assuming(model, lemmas, holds);
+        let answer = abstraction::ask(self.harness, &model, holds, focus, Detail::Monitors, self.limit)?;
+        Ok(matches!(answer, Answer::Always))
+    }
+
+    fn prove(&self, model: &Design, holds: Lit, lemmas: &[Lit], focus: &[RuleId]) -> Result<Answer> {
+        let (model, holds) = assuming(model, lemmas, holds);
+        match abstraction::ask(self.harness, &model, holds, focus, Detail::Shield, self.limit)? {
             Answer::Always => Ok(Answer::Always),
             Answer::Broken(run) if run.breaking(&model.circuit, holds).is_some() => Ok(Answer::Broken(run)),
             _ => abc::ask(&model.circuit, holds, Engine::MergingInduction, self.limit),
         }
     }
+}
+
+/// A bit that is `holds` in every real run, where `lemmas` are always true, and is easier to prove.
+fn assuming(model: &Design, lemmas: &[Lit], holds: Lit) -> (Design, Lit) {
+    let mut model = model.clone();
+    let lemmas = model.circuit.all(lemmas.iter().copied());
+    let counts = model.circuit.so_far(lemmas);
+    let holds = model.circuit.or(!counts, holds);
+    (model, holds)
 }

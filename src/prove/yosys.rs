@@ -1,6 +1,6 @@
-//! Has Yosys turn Verilog into gates, as it reads it for synthesis.
+//! Has Yosys read Verilog as it does for synthesis, and makes a circuit of that.
 
-use super::aiger::{self, Symbols};
+use super::btor::{self, Symbols};
 use super::circuit::{Circuit, Lit, Node};
 use crate::cosim::tool::{self, Tool};
 use crate::error::{Diagnostic, Result};
@@ -12,14 +12,14 @@ const YOSYS: Tool = Tool {
 };
 
 /// Nothing here optimises, so an undefined value stays free rather than becoming a convenient one.
-const SCRIPT: &str = include_str!("../../hdl_templates/proof/gates.ys");
+const SCRIPT: &str = include_str!("../../hdl_templates/proof/flatten.ys");
 
 /// The module `top` of `sources` from the first cycle after a reset. A register that reset leaves
 /// alone starts at any value.
 pub fn gates(sources: &[&[u8]], top: &str) -> Result<(Circuit, Symbols)> {
-    let folder = tool::scratch(&[("gates.ys".into(), SCRIPT.replace("@top", top))])?;
+    let folder = tool::scratch(&[("flatten.ys".into(), SCRIPT.replace("@top", top))])?;
     let mut command = YOSYS.command();
-    command.current_dir(folder.path()).args(["-q", "-f", "verilog", "-s", "gates.ys"]);
+    command.current_dir(folder.path()).args(["-q", "-f", "verilog", "-s", "flatten.ys"]);
     for (source, name) in sources.iter().zip(["assertions.v", "shield.v"]) {
         tool::write(&folder.path().join(name), source)?;
         command.arg(name);
@@ -31,11 +31,12 @@ pub fn gates(sources: &[&[u8]], top: &str) -> Result<(Circuit, Symbols)> {
         ),
         false => error,
     })?;
-    let path = folder.path().join("gates.aag");
+    let path = folder.path().join("design.btor");
     let text = std::fs::read_to_string(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
-    let unreadable = || Diagnostic::error("tool::failed", "cannot read the AIGER file that Yosys wrote");
-    let (mut circuit, symbols) = aiger::read(&text).ok_or_else(unreadable)?;
-    let in_reset = circuit.substitute([(*symbols.get("rst").ok_or_else(unreadable)?, Lit::TRUE)]);
+    let unreadable =
+        |line: &str| Diagnostic::error("tool::failed", format!("cannot read `{line}`, which Yosys wrote"));
+    let (mut circuit, symbols) = btor::read(&text).map_err(unreadable)?;
+    let in_reset = circuit.substitute([(symbols["rst"][0], Lit::TRUE)]);
     for (latch, _, next) in circuit.latches() {
         let first = match next.within(&in_reset) {
             constant @ (Lit::FALSE | Lit::TRUE) => constant,

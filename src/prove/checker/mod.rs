@@ -90,13 +90,15 @@ struct Need {
     bit: Bit,
     /// `bit` is true at one step at most.
     once: bool,
+    /// That step is known beforehand.
+    is_anchored: bool,
     /// How long before that step each delay began that leads straight to it.
     delays: Vec<i64>,
 }
 
 impl Need {
     fn new(bit: Bit, once: bool) -> Self {
-        Self { bit, once, delays: Vec::new() }
+        Self { bit, once, is_anchored: false, delays: Vec::new() }
     }
 
     /// The marks of a counter that starts with this need and ends at `last`.
@@ -122,7 +124,8 @@ impl<'a, 'b> Run<'a, 'b> {
         self.net.lines.push(String::new());
         self.net.lines.extend(comment(&format!("---- {}", self.spec.source.quote(rule.span))));
         let (started, _) = self.net.shift(TRUE, 1);
-        self.demand(&Rewriter::default().goal(&rule.formula, is_assumption), Need::new(not(&started), true))?;
+        let at_start = Need { is_anchored: true, ..Need::new(not(&started), true) };
+        self.demand(&Rewriter::default().goal(&rule.formula, is_assumption), at_start)?;
         let lived = self.net.register("lived", "");
         let lives = self.net.bit("lives", &all(&[lived.clone(), not(&any(&self.failures))]));
         self.net.update(&lived, TRUE, &lives);
@@ -160,7 +163,7 @@ impl<'a, 'b> Run<'a, 'b> {
                 self.quote(*span);
                 let bit = self.delay(&need, *steps)?;
                 let delays = need.delays.iter().chain(&[0]).map(|delay| delay + *steps as i64).collect();
-                self.demand(goal, Need { bit, once: need.once, delays })?;
+                self.demand(goal, Need { bit, delays, ..need })?;
             }
             Goal::Wait(wait) => self.wait(wait, &need)?,
         }
@@ -198,7 +201,7 @@ impl<'a, 'b> Run<'a, 'b> {
             return Some(due);
         }
         let delaying = self.net.register("delaying", "");
-        let age = self.net.counter(steps, &need.marks(steps), self.rule);
+        let age = self.net.counter(steps, &need.marks(steps), need.is_anchored, self.rule);
         let due = self.net.bit("due", &format!("{delaying} && {age} == {}", count(steps)));
         let stays = self.net.bit("stays", &any(&[&need.bit, &all(&[&delaying, &not(&due)])]));
         self.net.update(&delaying, FALSE, &stays);
@@ -221,7 +224,7 @@ impl<'a, 'b> Run<'a, 'b> {
         let holds = self.net.bit("unreleased", &all(&[&active, &not(&releases)]));
         let mut stays = holds.clone();
         if let Some(last) = wait.last {
-            let age = self.net.counter(last, &need.marks(last), self.rule);
+            let age = self.net.counter(last, &need.marks(last), need.is_anchored, self.rule);
             let now = if wait.is_strong { age.clone() } else { format!("({} ? 0 : {age})", need.bit) };
             let ends = self.net.bit("ends", &format!("{now} >= {}", count(last)));
             stays = self.net.bit("stays", &all(&[&holds, &not(&ends)]));

@@ -19,6 +19,8 @@ pub struct Counter {
     pub range: Range,
     /// The counts at which something begins or ends; a negative one lies before the counter starts.
     pub marks: Vec<i64>,
+    /// It starts at a step that is known beforehand.
+    pub is_anchored: bool,
     pub rule: RuleId,
 }
 
@@ -75,10 +77,16 @@ impl Netlist {
     }
 
     /// Declares a counter that holds `0..=top`.
-    pub fn counter(&mut self, top: u64, marks: &[i64], rule: RuleId) -> String {
+    pub fn counter(&mut self, top: u64, marks: &[i64], is_anchored: bool, rule: RuleId) -> String {
         let range = Range::new(0, top as i64);
         let name = self.register("age", &shape(range));
-        self.counters.push(Counter { name: name.clone(), range, marks: [&[0], marks].concat(), rule });
+        self.counters.push(Counter {
+            name: name.clone(),
+            range,
+            marks: [&[0], marks].concat(),
+            is_anchored,
+            rule,
+        });
         name
     }
 

@@ -147,9 +147,7 @@ fn runs_judge_traces_as_the_trace_checker_does() {
     let verdicts =
         checker.unbroken.iter().chain(&checker.unviolated).map(|bit| bit.as_ref().unwrap()).collect_vec();
     let (circuit, symbols) = yosys::gates(&[module(&spec, &checker, &verdicts).as_bytes()], "top").unwrap();
-    let bit = |name: &str, place: usize| {
-        *symbols.get(&format!("{name}[{place}]")).unwrap_or_else(|| &symbols[name])
-    };
+    let bit = |name: &str, place: usize| symbols[name][place];
     let choices = (0..checker.choices).map(|place| bit("choice", place)).collect_vec();
     let rules = (0..RULES).map(RuleId::Assumption).chain((0..RULES).map(RuleId::Requirement)).collect_vec();
 
@@ -159,7 +157,7 @@ fn runs_judge_traces_as_the_trace_checker_does() {
         let mut runs = runs.zip(&rules).filter(|(runs, _)| runs.choices.len() <= 4).collect_vec();
         let (mut judge, mut trace) = (checker::Checker::new(&spec), vec![vec![0, 0, 0, 1, 0]]);
         let mut values = vec![false; circuit.nodes.len()];
-        values[symbols["en"].node()] = true;
+        values[bit("en", 0).node()] = true;
         for step in 0..14 {
             let mut row = trace[step].clone();
             for (signal, value) in spec.signals.iter().zip(&mut row) {

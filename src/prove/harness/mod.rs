@@ -59,6 +59,8 @@ pub struct Harness {
     pub twins: Vec<(String, String)>,
     /// The top module's inputs other than `clk`, `rst`, `en` and `choice`.
     pub inputs: Vec<(String, Range)>,
+    /// For each output, the wires on which the reference and the file emit it.
+    pub emitted: Vec<[String; 2]>,
     /// What a waveform shows beside them.
     pub shown: Vec<(String, Shape)>,
 }
@@ -112,6 +114,8 @@ impl Harness {
         let text = page.to_string();
         let properties = page.properties.into_iter().map(|(property, _)| property).collect();
         let registers = reference.module.registers;
+        let emitted = spec.outputs().map(|(id, _)| names.port(Port::Emitted(id)));
+        let emitted = emitted.map(|name| [format!("expected_{name}"), name]).collect();
         Ok(Self {
             top: page.top,
             text,
@@ -124,6 +128,7 @@ impl Harness {
             registers,
             twins,
             inputs,
+            emitted,
             shown,
         })
     }

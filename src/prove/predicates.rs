@@ -1,0 +1,182 @@
+//! Chooses which registers an abstraction hides, and what it remembers of them.
+
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use super::circuit::{Circuit, Lit, Node};
+use super::design::Design;
+use super::harness::Harness;
+use super::words::{Word, constant, extended};
+use crate::program::{Op, Probe, Program, RuleId, Value};
+use crate::range::Range;
+
+/// A register of this many bits or fewer is cheaper left as it is.
+const NARROW: u32 = 3;
+
+/// How much is remembered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// Enough to compare the checker with monitors that report on time, whatever is emitted.
+    Monitors,
+    Shield,
+}
+
+impl Detail {
+    /// The checker and a monitor may count one time from neighbouring steps.
+    fn slack(self) -> RangeInclusive<i64> {
+        if self == Detail::Monitors { -2..=1 } else { -3..=2 }
+    }
+}
+
+pub struct Choice {
+    /// The design's circuit, with the predicates added.
+    pub circuit: Circuit,
+    /// Latches and gates that become free inputs.
+    pub hidden: Vec<Lit>,
+    pub predicates: Vec<Lit>,
+}
+
+/// A register that holds a number.
+struct Number {
+    bits: Word,
+    range: Range,
+    /// The values at which something happens.
+    marks: Vec<i64>,
+    /// It starts at a step that is known beforehand.
+    is_anchored: bool,
+}
+
+impl Number {
+    fn is_hidden(&self) -> bool {
+        self.range.width() > NARROW
+    }
+}
+
+/// The predicates relate the checker's counters for the rules in `focus` to those rules' timers.
+pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], detail: Detail) -> Choice {
+    let emitted = harness.emitted.iter().flatten().filter_map(|name| design.word(name)).flatten();
+    let emitted =
+        emitted.filter(|bit| matches!(design.circuit.nodes[bit.node()], Node::And(..))).collect_vec();
+    let mut open_loop = design.circuit.clone();
+    open_loop.free(&emitted);
+    let flags = focus.iter().map(|&rule| design.bit(&harness.names.probe(Probe::Violated(rule))));
+    let in_monitors = open_loop.cone(&flags.collect_vec());
+    let (cone, mut hidden) = match detail {
+        Detail::Monitors => (open_loop.cone(&[holds]), emitted),
+        Detail::Shield => (design.circuit.cone(&[holds]), Vec::new()),
+    };
+    let Numbers { timers, counters, others } = Numbers::new(harness, design, &cone, focus);
+    let is_in_focus = |timer: &&Number| timer.bits.iter().any(|bit| in_monitors[bit.node()]);
+    let watched = timers.iter().filter(|timer| detail == Detail::Shield || is_in_focus(timer)).collect_vec();
+
+    let mut circuit = design.circuit.clone();
+    let winning = design.bit(&harness.names.probe(Probe::Winning));
+    let mut predicates: Vec<Lit> = cone[winning.node()].then_some(winning).into_iter().collect();
+    for number in watched.iter().copied().chain(&counters).filter(|number| number.is_hidden()) {
+        let near = if detail == Detail::Monitors { -1..=0 } else { -2..=1 };
+        let limits = number.marks.iter().cartesian_product(near).map(|(mark, slack)| mark + slack);
+        predicates.extend(sum_at_most(&mut circuit, &[number], limits));
+    }
+    for number in others.iter().filter(|number| number.is_hidden() && detail == Detail::Shield) {
+        predicates.extend(sum_at_most(&mut circuit, &[number], [number.range.lo - 1, number.range.hi]));
+    }
+    for (counter, timer) in counters.iter().cartesian_product(timers.iter().filter(is_in_focus)) {
+        let may_relate = detail == Detail::Shield || counter.is_anchored == timer.is_anchored;
+        if may_relate && (counter.is_hidden() || timer.is_hidden()) {
+            // One counts up and the other down, so their sum is constant while both run.
+            let sums = counter.marks.iter().cartesian_product(&timer.marks).map(|(a, b)| a + b);
+            let sums = sums.filter(|sum| (1..counter.range.hi + timer.range.hi).contains(sum));
+            let limits = sums.cartesian_product(detail.slack()).map(|(sum, slack)| sum + slack);
+            predicates.extend(sum_at_most(&mut circuit, &[counter, timer], limits));
+        }
+    }
+    // Each game that relies on an assumption has its own copy of the monitor.
+    for (timer, other) in timers.iter().tuple_combinations().filter(|_| detail == Detail::Shield) {
+        if timer.is_hidden() && timer.range == other.range {
+            predicates.push(circuit.all_same(timer.bits.iter().copied().zip(other.bits.iter().copied())));
+        }
+    }
+    let numbers = [timers, counters, others].into_iter().flatten();
+    hidden.extend(numbers.filter(Number::is_hidden).flat_map(|number| number.bits));
+    Choice { circuit, hidden, predicates }
+}
+
+/// The registers within a cone.
+#[derive(Default)]
+struct Numbers {
+    /// Of the shield's monitors.
+    timers: Vec<Number>,
+    /// Of the checker, for the rules in focus.
+    counters: Vec<Number>,
+    others: Vec<Number>,
+}
+
+impl Numbers {
+    fn new(harness: &Harness, design: &Design, cone: &[bool], focus: &[RuleId]) -> Self {
+        let (circuit, mut numbers) = (&design.circuit, Self::default());
+        let bits_of = |name: &str| {
+            let is_reset = |bit: &Lit| matches!(circuit.nodes[bit.node()], Node::Latch { first, .. } if first.node() == 0);
+            design
+                .word(name)
+                .filter(|bits| bits.iter().all(is_reset) && bits.iter().any(|bit| cone[bit.node()]))
+        };
+        let controls = [design.bit("rst"), design.bit("en")];
+        for (index, (register, name)) in harness.program.registers.iter().zip(&harness.registers).enumerate()
+        {
+            let range = register.range;
+            // An earlier value of a signal stays, to be found equal to the checker's.
+            let stays = register.is_bool || !register.is_monitor && harness.checker.memories.contains(&range);
+            let Some(name) = name.as_ref().filter(|_| !stays).map(|name| format!("reference.{name}")) else {
+                continue;
+            };
+            let twins = harness.twins.iter().filter(|twin| twin.1 == name).map(|twin| &twin.0);
+            for bits in twins.chain([&name]).filter_map(|name| bits_of(name)).unique() {
+                if register.is_monitor {
+                    let mut read = circuit.cone(&bits).into_iter().positions(|inside| inside).map(Lit::of);
+                    let is_anchored = read.all(|lit| !circuit.is_input(lit) || controls.contains(&lit));
+                    let marks = timer_marks(&harness.program, index);
+                    numbers.timers.push(Number { bits, range, marks, is_anchored });
+                } else {
+                    numbers.others.push(Number { bits, range, marks: Vec::new(), is_anchored: false });
+                }
+            }
+        }
+        for counter in &harness.checker.counters {
+            let Some(bits) = bits_of(&format!("formulas.{}", counter.name)) else { continue };
+            let group =
+                if focus.contains(&counter.rule) { &mut numbers.counters } else { &mut numbers.others };
+            let (range, marks, is_anchored) = (counter.range, counter.marks.clone(), counter.is_anchored);
+            group.push(Number { bits, range, marks, is_anchored });
+        }
+        numbers
+    }
+}
+
+/// What a timer is compared with, its end, and what it would hold in the step that starts it.
+fn timer_marks(program: &Program, register: usize) -> Vec<i64> {
+    let is_timer = |value: Value| program[value].op == Op::Register(register);
+    let compared = program.nodes.iter().filter_map(|node| match node.op {
+        Op::Le(a, b) | Op::Eq(a, b) if is_timer(a) && matches!(program[b].op, Op::Const(_)) => {
+            Some(program[b].range.lo)
+        }
+        _ => None,
+    });
+    let range = program.registers[register].range;
+    compared.chain([range.lo, range.hi + 1]).unique().collect()
+}
+
+/// For each limit, whether the numbers add up to at most that.
+fn sum_at_most(
+    circuit: &mut Circuit,
+    numbers: &[&Number],
+    limits: impl IntoIterator<Item = i64>,
+) -> Vec<Lit> {
+    let width = numbers.iter().map(|number| number.bits.len()).max().unwrap_or(0) + 2;
+    let sum = numbers.iter().fold(constant(0, width), |sum, number| {
+        circuit.sum(&sum, &extended(&number.bits, width, number.range.is_signed()), Lit::FALSE)
+    });
+    let fits = |limit: &i128| limit.abs() < 1 << (width - 1);
+    let limits = limits.into_iter().map(i128::from).filter(fits).sorted().dedup();
+    limits.map(|limit| circuit.at_most(&sum, &constant(limit, width), true)).collect()
+}
