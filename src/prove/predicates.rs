@@ -43,7 +43,7 @@ struct Number {
     range: Range,
     /// The values at which something happens.
     marks: Vec<i64>,
-    /// It starts at a step that is known beforehand.
+    /// It runs from reset, and never starts again.
     is_anchored: bool,
 }
 
@@ -82,13 +82,12 @@ pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], 
         predicates.extend(sum_at_most(&mut circuit, &[number], [number.range.lo - 1, number.range.hi]));
     }
     for (counter, timer) in counters.iter().cartesian_product(timers.iter().filter(is_in_focus)) {
-        let may_relate = detail == Detail::Shield || counter.is_anchored == timer.is_anchored;
-        if may_relate && (counter.is_hidden() || timer.is_hidden()) {
-            // One counts up and the other down, so their sum is constant while both run.
-            let sums = counter.marks.iter().cartesian_product(&timer.marks).map(|(a, b)| a + b);
-            let sums = sums.filter(|sum| (1..counter.range.hi + timer.range.hi).contains(sum));
-            let limits = sums.cartesian_product(detail.slack()).map(|(sum, slack)| sum + slack);
-            predicates.extend(sum_at_most(&mut circuit, &[counter, timer], limits));
+        if counter.is_hidden() || timer.is_hidden() {
+            predicates.extend(sum_at_most(
+                &mut circuit,
+                &[counter, timer],
+                telling_sums(counter, timer, detail),
+            ));
         }
     }
     // Each game that relies on an assumption has its own copy of the monitor.
@@ -100,6 +99,18 @@ pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], 
     let numbers = [timers, counters, others].into_iter().flatten();
     hidden.extend(numbers.filter(Number::is_hidden).flat_map(|number| number.bits));
     Choice { circuit, hidden, predicates }
+}
+
+/// A counter goes up and a timer down, so their sum is constant while both run.
+fn telling_sums(counter: &Number, timer: &Number, detail: Detail) -> Vec<i64> {
+    match (counter.is_anchored, timer.is_anchored) {
+        (true, true) => return vec![timer.range.hi - 1, timer.range.hi],
+        (true, false) | (false, true) if detail == Detail::Monitors => return Vec::new(),
+        _ => {}
+    }
+    let sums = counter.marks.iter().cartesian_product(&timer.marks).map(|(a, b)| a + b);
+    let sums = sums.filter(|sum| (1..counter.range.hi + timer.range.hi).contains(sum));
+    sums.cartesian_product(detail.slack()).map(|(sum, slack)| sum + slack).collect()
 }
 
 /// The registers within a cone.
@@ -146,8 +157,8 @@ impl Numbers {
             let Some(bits) = bits_of(&format!("formulas.{}", counter.name)) else { continue };
             let group =
                 if focus.contains(&counter.rule) { &mut numbers.counters } else { &mut numbers.others };
-            let (range, marks, is_anchored) = (counter.range, counter.marks.clone(), counter.is_anchored);
-            group.push(Number { bits, range, marks, is_anchored });
+            let marks = counter.marks.iter().map(|&mark| mark as i64).collect();
+            group.push(Number { bits, range: counter.range, marks, is_anchored: counter.is_anchored });
         }
         numbers
     }

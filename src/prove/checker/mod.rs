@@ -6,8 +6,8 @@
 //! - an assumption is unbroken exactly while some run for its formula lives, and
 //! - a requirement is violated exactly when some run for its negation lives and needs nothing more.
 //!
-//! One violation is enough, so a requirement's run follows one trigger with one counter for each
-//! interval, where the shield has to track them all.
+//! One violation is enough, so a requirement's run follows one trigger with one
+//! stopwatch, where the shield has to track them all.
 
 mod goal;
 mod netlist;
@@ -16,6 +16,9 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use goal::{Goal, Rewriter, Wait};
@@ -81,29 +84,29 @@ struct Run<'a, 'b> {
     failures: Vec<Bit>,
     /// Each says that something is still needed after this step.
     open: Vec<Bit>,
+    stopwatches: Vec<Stopwatch>,
     parts: usize,
+}
+
+/// Counts the steps since an event that happens once at most.
+struct Stopwatch {
+    name: String,
+    start: Bit,
+    /// The counts that it is compared with.
+    marks: BTreeSet<u64>,
 }
 
 /// When a goal has to start.
 #[derive(Clone)]
 struct Need {
     bit: Bit,
-    /// `bit` is true at one step at most.
-    once: bool,
-    /// That step is known beforehand.
-    is_anchored: bool,
-    /// How long before that step each delay began that leads straight to it.
-    delays: Vec<i64>,
+    /// If `bit` is true at one step at most: a stopwatch, and how long after its start that is.
+    time: Option<(usize, u64)>,
 }
 
 impl Need {
-    fn new(bit: Bit, once: bool) -> Self {
-        Self { bit, once, is_anchored: false, delays: Vec::new() }
-    }
-
-    /// The marks of a counter that starts with this need and ends at `last`.
-    fn marks(&self, last: u64) -> Vec<i64> {
-        self.delays.iter().map(|delay| -delay).chain([last as i64]).collect()
+    fn is_once(&self) -> bool {
+        self.time.is_some()
     }
 }
 
@@ -115,8 +118,8 @@ impl<'a, 'b> Run<'a, 'b> {
         net: &'b mut Netlist,
         terms: &'b mut Terms<'a>,
     ) -> Self {
-        let (values, failures, open) = Default::default();
-        Self { spec, ports, rule, net, terms, values, failures, open, parts: 0 }
+        let (values, failures, open, stopwatches) = Default::default();
+        Self { spec, ports, rule, net, terms, values, failures, open, stopwatches, parts: 0 }
     }
 
     fn verdict(mut self, rule: &Rule) -> Option<Bit> {
@@ -124,12 +127,37 @@ impl<'a, 'b> Run<'a, 'b> {
         self.net.lines.push(String::new());
         self.net.lines.extend(comment(&format!("---- {}", self.spec.source.quote(rule.span))));
         let (started, _) = self.net.shift(TRUE, 1);
-        let at_start = Need { is_anchored: true, ..Need::new(not(&started), true) };
+        let (at_start, first_line) = (self.single_need(not(&started)), self.net.lines.len());
         self.demand(&Rewriter::default().goal(&rule.formula, is_assumption), at_start)?;
+        self.run_stopwatches(first_line);
         let lived = self.net.register("lived", "");
         let lives = self.net.bit("lives", &all(&[lived.clone(), not(&any(&self.failures))]));
         self.net.update(&lived, TRUE, &lives);
         Some(if is_assumption { lives } else { any(&[not(&lives), any(&self.open)]) })
+    }
+
+    /// `bit` must be true at one step at most.
+    fn single_need(&mut self, bit: Bit) -> Need {
+        let name = self.net.fresh("stopwatch");
+        self.stopwatches.push(Stopwatch { name, start: bit.clone(), marks: BTreeSet::new() });
+        Need { bit, time: Some((self.stopwatches.len() - 1, 0)) }
+    }
+
+    /// Whether `steps` steps have passed since a need; it is valid from the step after the need on.
+    fn has_passed(&mut self, (stopwatch, offset): (usize, u64), steps: u64) -> Bit {
+        let Stopwatch { name, marks, .. } = &mut self.stopwatches[stopwatch];
+        marks.insert(offset + steps);
+        format!("({name} >= {})", count(offset + steps))
+    }
+
+    /// Only now are their widths known, so their declarations move up to `first_line`.
+    fn run_stopwatches(&mut self, first_line: usize) {
+        for (index, Stopwatch { name, start, marks }) in self.stopwatches.iter().enumerate() {
+            let Some(top) = marks.last().map(|&top| count(top)) else { continue };
+            self.net.declare_counter(name, &marks.iter().copied().collect_vec(), index == 0, self.rule);
+            self.net.lines[first_line..].rotate_right(1);
+            self.net.update(name, "0", &format!("{start} ? 1 : {name} < {top} ? {name} + 1 : {name}"));
+        }
     }
 
     fn spend(&mut self) -> Option<()> {
@@ -154,7 +182,7 @@ impl<'a, 'b> Run<'a, 'b> {
         let need = Need { bit: self.net.bit("need", &need.bit), ..need };
         match goal {
             Goal::Now(formula, wanted) => {
-                let holds = self.has_value(formula, *wanted, need.once)?;
+                let holds = self.has_value(formula, *wanted, need.is_once())?;
                 self.failures.push(all(&[need.bit, not(&holds)]));
             }
             Goal::All(goals) => goals.iter().try_for_each(|goal| self.demand(goal, need.clone()))?,
@@ -162,8 +190,8 @@ impl<'a, 'b> Run<'a, 'b> {
             Goal::Later(steps, goal, span) => {
                 self.quote(*span);
                 let bit = self.delay(&need, *steps)?;
-                let delays = need.delays.iter().chain(&[0]).map(|delay| delay + *steps as i64).collect();
-                self.demand(goal, Need { bit, delays, ..need })?;
+                let time = need.time.map(|(stopwatch, offset)| (stopwatch, offset + steps));
+                self.demand(goal, Need { bit, time })?;
             }
             Goal::Wait(wait) => self.wait(wait, &need)?,
         }
@@ -175,7 +203,7 @@ impl<'a, 'b> Run<'a, 'b> {
         for goal in goals {
             match goal {
                 Goal::Now(formula, wanted) => {
-                    let holds = self.has_value(formula, *wanted, need.once)?;
+                    let holds = self.has_value(formula, *wanted, need.is_once())?;
                     need.bit = self.net.bit("need", &all(&[need.bit, not(&holds)]));
                 }
                 _ => future.push(goal),
@@ -195,17 +223,15 @@ impl<'a, 'b> Run<'a, 'b> {
 
     /// `need`, `steps` steps later.
     fn delay(&mut self, need: &Need, steps: u64) -> Option<Bit> {
-        if !need.once || steps <= SHORT_DELAY {
+        let Some(time) = need.time.filter(|_| steps > SHORT_DELAY) else {
             let (due, on_its_way) = self.shift(&need.bit, steps)?;
             self.open.push(on_its_way);
             return Some(due);
-        }
-        let delaying = self.net.register("delaying", "");
-        let age = self.net.counter(steps, &need.marks(steps), need.is_anchored, self.rule);
-        let due = self.net.bit("due", &format!("{delaying} && {age} == {}", count(steps)));
+        };
+        let (delaying, has_passed) = (self.net.register("delaying", ""), self.has_passed(time, steps));
+        let due = self.net.bit("due", &all(&[&delaying, &has_passed]));
         let stays = self.net.bit("stays", &any(&[&need.bit, &all(&[&delaying, &not(&due)])]));
         self.net.update(&delaying, FALSE, &stays);
-        self.net.update(&age, "0", &format!("{stays} ? {age} + 1 : 0"));
         self.open.push(stays);
         Some(due)
     }
@@ -215,7 +241,7 @@ impl<'a, 'b> Run<'a, 'b> {
     fn wait(&mut self, wait: &Wait, need: &Need) -> Option<()> {
         let releases = match &wait.release {
             Goal::Any(goals) if goals.is_empty() => FALSE.to_owned(),
-            Goal::Now(formula, wanted) => self.has_value(formula, *wanted, need.once)?,
+            Goal::Now(formula, wanted) => self.has_value(formula, *wanted, need.is_once())?,
             _ => self.net.choice(),
         };
         self.quote(wait.span);
@@ -224,21 +250,33 @@ impl<'a, 'b> Run<'a, 'b> {
         let holds = self.net.bit("unreleased", &all(&[&active, &not(&releases)]));
         let mut stays = holds.clone();
         if let Some(last) = wait.last {
-            let age = self.net.counter(last, &need.marks(last), need.is_anchored, self.rule);
-            let now = if wait.is_strong { age.clone() } else { format!("({} ? 0 : {age})", need.bit) };
-            let ends = self.net.bit("ends", &format!("{now} >= {}", count(last)));
+            let (ends, counter) = match need.time {
+                _ if last == 0 => (TRUE.to_owned(), None),
+                Some(time) => (all(&[&waiting, &self.has_passed(time, last)]), None),
+                None => {
+                    let age = self.net.counter(&[last], self.rule);
+                    let now =
+                        if wait.is_strong { age.clone() } else { format!("({} ? 0 : {age})", need.bit) };
+                    (format!("{now} >= {}", count(last)), Some((age, now)))
+                }
+            };
+            let ends = self.net.bit("ends", &ends);
             stays = self.net.bit("stays", &all(&[&holds, &not(&ends)]));
-            self.net.update(&age, "0", &format!("{stays} ? {now} + 1 : 0"));
+            if let Some((age, now)) = counter {
+                self.net.update(&age, "0", &format!("{stays} ? {now} + 1 : 0"));
+            }
             if wait.is_strong {
                 self.failures.push(all(&[&holds, &ends]));
             }
         }
         self.net.update(&waiting, FALSE, &stays);
         self.open.push(stays);
-        self.demand(&wait.hold, Need::new(holds, false))?;
+        self.demand(&wait.hold, Need { bit: holds, time: None })?;
         if matches!(wait.release, Goal::Now(..)) {
             return Some(());
         }
-        self.demand(&wait.release, Need::new(all(&[active, releases]), need.once))
+        let bit = all(&[active, releases]);
+        let released = if need.is_once() { self.single_need(bit) } else { Need { bit, time: None } };
+        self.demand(&wait.release, released)
     }
 }

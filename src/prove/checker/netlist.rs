@@ -17,9 +17,9 @@ pub const TRUE: &str = "1'b1";
 pub struct Counter {
     pub name: String,
     pub range: Range,
-    /// The counts at which something begins or ends; a negative one lies before the counter starts.
-    pub marks: Vec<i64>,
-    /// It starts at a step that is known beforehand.
+    /// The counts at which something begins or ends.
+    pub marks: Vec<u64>,
+    /// It counts the steps since reset.
     pub is_anchored: bool,
     pub rule: RuleId,
 }
@@ -35,7 +35,7 @@ pub struct Netlist {
 }
 
 impl Netlist {
-    fn fresh(&mut self, stem: &str) -> String {
+    pub fn fresh(&mut self, stem: &str) -> String {
         self.names += 1;
         format!("{stem}_{}", self.names)
     }
@@ -76,18 +76,23 @@ impl Netlist {
         ));
     }
 
-    /// Declares a counter that holds `0..=top`.
-    pub fn counter(&mut self, top: u64, marks: &[i64], is_anchored: bool, rule: RuleId) -> String {
-        let range = Range::new(0, top as i64);
-        let name = self.register("age", &shape(range));
+    /// Declares a counter that holds 0 up to the last of `marks`.
+    pub fn counter(&mut self, marks: &[u64], rule: RuleId) -> String {
+        let name = self.fresh("age");
+        self.declare_counter(&name, marks, false, rule);
+        name
+    }
+
+    pub fn declare_counter(&mut self, name: &str, marks: &[u64], is_anchored: bool, rule: RuleId) {
+        let range = Range::new(0, marks.last().map_or(0, |&top| top as i64));
+        self.lines.push(format!("reg {}{name};", shape(range)));
         self.counters.push(Counter {
-            name: name.clone(),
+            name: name.into(),
             range,
             marks: [&[0], marks].concat(),
             is_anchored,
             rule,
         });
-        name
     }
 
     /// What `value` was `steps` steps ago; false before step 0. Also returns whether a true value

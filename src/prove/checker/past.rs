@@ -88,7 +88,7 @@ impl Run<'_, '_> {
         let holds = self.net.bit("since", &any(&[right, &all(&[left, &seen])]));
         let mut stays = holds.clone();
         if let Some(last) = last {
-            let age = self.net.counter(last, &[last as i64], false, self.rule);
+            let age = self.net.counter(&[last], self.rule);
             stays = any(&[right, &all(&[&holds, &format!("({age} < {})", count(last))])]);
             self.net.update(&age, "0", &format!("{right} ? 1 : {stays} ? {age} + 1 : 0"));
         }
@@ -110,8 +110,7 @@ impl Run<'_, '_> {
         let choice = self.net.choice();
         let sample = self.net.bit("sample", &all(&[choice, signed(bit)]));
         let sampled = self.net.register("sampled", "");
-        let window = length(interval).unwrap_or(0) as i64;
-        let age = self.net.counter(steps + 1, &[steps as i64, -window], false, self.rule);
+        let age = self.net.counter(&[steps, steps + 1], self.rule);
         let steps = count(steps);
         self.net.update(&sampled, FALSE, &any(&[&sampled, &sample]));
         self.net.update(&age, "0", &format!("{sample} ? 1 : {age} <= {steps} ? {age} + 1 : {age}"));
