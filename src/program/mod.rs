@@ -10,6 +10,7 @@ mod ir;
 mod model;
 #[cfg(test)]
 pub mod random;
+mod schedule;
 mod witness;
 
 pub use builder::Builder;

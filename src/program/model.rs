@@ -1,6 +1,9 @@
 //! The built-in model: runs a program step by step.
 
+use std::sync::Arc;
+
 use super::ir::*;
+use super::schedule::{Batch, schedule};
 use crate::runtime::{Solver, Tables};
 
 /// What arrives at a port in one step.
@@ -35,12 +38,18 @@ pub struct Outcome {
 #[derive(Clone)]
 pub struct Model<'a> {
     program: &'a Program,
+    batches: Arc<[Batch]>,
     values: Vec<i64>,
     registers: Vec<i64>,
-    lines: Vec<Vec<i64>>,
+    lines: Vec<Ring>,
     optimisers: Vec<Optimiser<'a>>,
-    steps: usize,
     outcome: Outcome,
+}
+
+#[derive(Clone)]
+struct Ring {
+    slots: Vec<i64>,
+    oldest: usize,
 }
 
 /// An LP, with room for its operands.
@@ -89,13 +98,15 @@ impl<'a> Optimiser<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(program: &'a Program) -> Self {
+        let constant = |node: &Node| if let Op::Const(value) = node.op { value } else { 0 };
+        let ring = |line: &DelayLine| Ring { slots: vec![0; line.length], oldest: 0 };
         let mut model = Self {
             program,
-            values: vec![0; program.nodes.len()],
+            batches: schedule(program).into(),
+            values: program.nodes.iter().map(constant).collect(),
             registers: Vec::new(),
-            lines: program.delay_lines.iter().map(|line| vec![0; line.length]).collect(),
+            lines: program.delay_lines.iter().map(ring).collect(),
             optimisers: program.lps.iter().map(Optimiser::new).collect(),
-            steps: 0,
             outcome: Outcome::default(),
         };
         model.reset();
@@ -104,7 +115,7 @@ impl<'a> Model<'a> {
 
     pub fn reset(&mut self) {
         self.registers = self.program.registers.iter().map(|register| register.init).collect();
-        self.steps = 0;
+        self.lines.iter_mut().for_each(|ring| ring.oldest = 0);
     }
 
     /// Answers `samples`, one a signal, and ends the step.
@@ -117,10 +128,11 @@ impl<'a> Model<'a> {
     /// Answers `samples` without ending the step.
     pub fn evaluate(&mut self, samples: &[Sample]) -> &Outcome {
         self.optimisers.iter_mut().for_each(|optimiser| optimiser.is_solved = false);
-        for (index, node) in self.program.nodes.iter().enumerate() {
-            let value = self.compute(node.op, samples);
-            debug_assert!(node.range.contains(value), "{node:?} left its range with {value}");
-            self.values[index] = value;
+        self.compute(samples);
+        if cfg!(debug_assertions) {
+            for (node, &value) in self.program.nodes.iter().zip(&self.values) {
+                assert!(node.range.contains(value), "{node:?} left its range with {value}");
+            }
         }
         let results = &self.program.results;
         self.outcome.outputs.clear();
@@ -136,10 +148,10 @@ impl<'a> Model<'a> {
         for (held, register) in self.registers.iter_mut().zip(&self.program.registers) {
             *held = self.values[register.next.0];
         }
-        for (slots, line) in self.lines.iter_mut().zip(&self.program.delay_lines) {
-            slots[self.steps % line.length] = self.values[line.input.0];
+        for (ring, line) in self.lines.iter_mut().zip(&self.program.delay_lines) {
+            ring.slots[ring.oldest] = self.values[line.input.0];
+            ring.oldest = if ring.oldest + 1 < line.length { ring.oldest + 1 } else { 0 };
         }
-        self.steps += 1;
     }
 
     /// A node's value in the step that was last evaluated.
@@ -147,31 +159,38 @@ impl<'a> Model<'a> {
         self.values[value.0]
     }
 
-    #[inline]
-    fn compute(&mut self, op: Op, samples: &[Sample]) -> i64 {
-        let of = |value: Value| self.values[value.0];
-        match op {
-            Op::Const(value) => value,
-            Op::Port(signal) => samples[signal].value,
-            Op::Clamped(signal) => (samples[signal].status == Status::Clamped).into(),
-            Op::Missing(signal) => (samples[signal].status == Status::Missing).into(),
-            Op::Register(index) => self.registers[index],
-            Op::Delayed(index) => self.lines[index][self.steps % self.lines[index].len()],
-            Op::Solved(index, coordinate) => self.optimisers[index].coordinate(coordinate, &self.values),
-            Op::Not(a) => of(a) ^ 1,
-            Op::And(a, b) => of(a) & of(b),
-            Op::Or(a, b) => of(a) | of(b),
-            Op::Xor(a, b) => of(a) ^ of(b),
-            Op::Mux(condition, a, b) => of(if of(condition) != 0 { a } else { b }),
-            Op::Le(a, b) => (of(a) <= of(b)).into(),
-            Op::Eq(a, b) => (of(a) == of(b)).into(),
-            Op::Add(a, b) => of(a) + of(b),
-            Op::Sub(a, b) => of(a) - of(b),
-            Op::Mul(a, b) => of(a) * of(b),
-            Op::Div(a, b) => of(a) / of(b),
-            Op::Min(a, b) => of(a).min(of(b)),
-            Op::Max(a, b) => of(a).max(of(b)),
-            Op::Narrow(a) => of(a),
+    fn compute(&mut self, samples: &[Sample]) {
+        let Self { batches, values, registers, lines, optimisers, .. } = self;
+        let values = &mut values[..];
+        for batch in batches.iter() {
+            let has_status = |signal: usize, status| i64::from(samples[signal].status == status);
+            match batch.op {
+                Op::Const(_) => {}
+                Op::Port(_) => batch.run(values, |_, [signal, ..]| samples[signal].value),
+                Op::Clamped(_) => batch.run(values, |_, [signal, ..]| has_status(signal, Status::Clamped)),
+                Op::Missing(_) => batch.run(values, |_, [signal, ..]| has_status(signal, Status::Missing)),
+                Op::Register(_) => batch.run(values, |_, [index, ..]| registers[index]),
+                Op::Delayed(_) => batch.run(values, |_, [index, ..]| lines[index].slots[lines[index].oldest]),
+                Op::Solved(..) => batch.run(values, |values, [index, coordinate, _]| {
+                    optimisers[index].coordinate(coordinate, values)
+                }),
+                Op::Not(_) => batch.run(values, |values, [a, ..]| values[a] ^ 1),
+                Op::Narrow(_) => batch.run(values, |values, [a, ..]| values[a]),
+                Op::Mux(..) => batch.run(values, |values, [condition, a, b]| {
+                    std::hint::select_unpredictable(values[condition] != 0, values[a], values[b])
+                }),
+                Op::And(..) => batch.combine(values, |a, b| a & b),
+                Op::Or(..) => batch.combine(values, |a, b| a | b),
+                Op::Xor(..) => batch.combine(values, |a, b| a ^ b),
+                Op::Le(..) => batch.combine(values, |a, b| (a <= b).into()),
+                Op::Eq(..) => batch.combine(values, |a, b| (a == b).into()),
+                Op::Add(..) => batch.combine(values, |a, b| a + b),
+                Op::Sub(..) => batch.combine(values, |a, b| a - b),
+                Op::Mul(..) => batch.combine(values, |a, b| a * b),
+                Op::Div(..) => batch.combine(values, |a, b| a / b),
+                Op::Min(..) => batch.combine(values, i64::min),
+                Op::Max(..) => batch.combine(values, i64::max),
+            }
         }
     }
 }
