@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arena::{Arena, Doubt, Role};
 use super::bdd::{Bdd, Literal, Var};
@@ -39,20 +39,42 @@ pub(super) struct Shadow {
     doubt: Option<Doubt>,
 }
 
-pub(super) type Projections = FxHashMap<(Vec<Fact>, Vec<SignalId>), Shadow>;
+#[derive(Default)]
+pub(super) struct Projections {
+    known: FxHashMap<(Vec<Fact>, Vec<SignalId>), Shadow>,
+    /// Units whose slew limits proved too entangled with their other limits to be eliminated.
+    entangled: FxHashSet<Vec<SignalId>>,
+}
 
 impl Arena<'_> {
     /// Where some values for one side, whose atoms are `vars`, make `bdd` true.
     pub(super) fn exists_by_cubes(&mut self, bdd: Bdd, vars: &[Var], side: Side) -> (Bdd, Vec<Start>) {
-        let order = self.in_order(vars);
+        let mut order = self.in_order(vars);
         let one_sided = |&var: &Var| match bdd.polarities(var) {
             [wants_true, wants_false] if wants_true != wants_false => Some((var, wants_true)),
             _ => None,
         };
         let helpful = vars.iter().filter_map(one_sided).collect_vec();
         let (mut found, mut open, mut starts) = (Bdd::FALSE, bdd & order, Vec::new());
+        let mut may_stand_still = true;
         while let Some(path) = open.path() {
-            let goal = order.implies(bdd.along(&path, |var| vars.contains(&var)));
+            if let Side::Outputs(unit) = side
+                && self.projections.entangled.contains(unit)
+                && std::mem::take(&mut may_stand_still)
+                && let Some((tied, start)) = self.standing_still(bdd & order, vars, unit)
+            {
+                self.doubts.insert(Doubt::Rounding);
+                (found, open) = (found | start.guard, open.and_not(tied));
+                starts.push(start);
+                continue;
+            }
+            let goal = bdd.along(&path, |var| vars.contains(&var));
+            let possible = if self.past.is_empty() { order } else { self.with_consequences(order, goal) };
+            if possible != order {
+                (order, open) = (possible, open & possible);
+                continue;
+            }
+            let goal = order.implies(goal);
             let cube = path.iter().copied().filter(|literal| vars.contains(&literal.0)).collect();
             let mut cube = shortest_within(cube, goal);
             if let Realisation::Impossible(core) = self.realise(&self.facts(&cube)) {
@@ -89,9 +111,52 @@ impl Arena<'_> {
         (self.without_implied_predicates(found), starts)
     }
 
+    /// Takes out of `possible` what the facts that `goal` needs anyway rule out. Looking ahead at slew
+    /// limits adds many choices that are no choice, and each would cost a projection.
+    fn with_consequences(&mut self, mut possible: Bdd, goal: Bdd) -> Bdd {
+        let literals = goal.support().into_iter().flat_map(|var| [(var, true), (var, false)]);
+        let (needed, others): (Vec<_>, Vec<_>) =
+            literals.partition(|&literal| (goal & possible).is_subset(Bdd::literal(literal)));
+        for literal in others {
+            let cube = self.tightest(&[&needed[..], &[literal]].concat());
+            if goal & possible & Bdd::literal(literal) != Bdd::FALSE
+                && let Realisation::Impossible(core) = self.realise(&self.facts(&cube))
+            {
+                possible = possible.and_not(self.all_facts(&core));
+            }
+        }
+        possible
+    }
+
+    /// Where `bdd` ties some output to an earlier value, and the recipe that repeats the last values.
+    /// `None` unless the game remembers them all.
+    fn standing_still(&mut self, bdd: Bdd, vars: &[Var], unit: &[SignalId]) -> Option<(Bdd, Start)> {
+        let last = |output| self.past.iter().find(|past| (past.0, past.1) == (output, 1)).map(|past| past.2);
+        let parameters: Rc<[QuantityId]> = unit.iter().map(|&output| last(output)).collect::<Option<_>>()?;
+        let (mut tied, mut repeated) = (Bdd::FALSE, FxHashMap::default());
+        for &var in vars {
+            let (predicates, predicate) = (&self.net.predicates, self.predicate(var)?);
+            if predicates.reads(predicate).iter().any(|read| parameters.contains(&read.0)) {
+                tied |= Bdd::any([true, false].map(|holds| !(bdd & Bdd::var(var).is(holds)).exists(vars)));
+            }
+            let mut linear = predicates.inequality((predicate, true));
+            for (&(quantity, coefficient), output) in
+                predicates[predicate].terms.iter().zip(predicates.outputs_of(predicate))
+            {
+                let last = parameters[unit.iter().position(|&other| other == output)?];
+                linear =
+                    linear.plus(-coefficient, &Linear::of(quantity)).plus(coefficient, &Linear::of(last));
+            }
+            repeated.insert(var, self.at_most_zero(&linear));
+        }
+        let holds = bdd.compose(&mut |var| repeated.get(&var).copied().unwrap_or_else(|| Bdd::var(var)));
+        let ranges = unit.iter().map(|&output| self.net.spec().signals[output].range).collect();
+        Some((tied, Start { guard: tied & holds, witness: Rc::new(Witness::copying(ranges)), parameters }))
+    }
+
     fn shadow(&mut self, cube: &[Literal], side: Side) -> Shadow {
         let key = (self.facts(cube), if let Side::Outputs(unit) = side { unit.to_vec() } else { Vec::new() });
-        if let Some(known) = self.projections.get(&key) {
+        if let Some(known) = self.projections.known.get(&key) {
             return known.clone();
         }
         budget::spend(200 * cube.len());
@@ -99,7 +164,7 @@ impl Arena<'_> {
             Side::Inputs => self.shadow_of_inputs(&key.0),
             Side::Outputs(unit) => self.shadow_of_outputs(&key.0, unit),
         };
-        self.projections.insert(key, shadow.clone());
+        self.projections.known.insert(key, shadow.clone());
         shadow
     }
 
@@ -112,6 +177,9 @@ impl Arena<'_> {
         let Some(projection) = solver::project(&ranges, unit.len(), &rows[..facts.len()]) else {
             return Shadow { condition: Bdd::FALSE, recipe: None, doubt: Some(Doubt::Rounding) };
         };
+        if projection.holds_still && !projection.is_exact {
+            self.projections.entangled.insert(unit.to_vec());
+        }
         Shadow {
             condition: self.conditions(&projection, &columns),
             doubt: (!projection.is_exact).then_some(Doubt::Rounding),

@@ -21,6 +21,8 @@ pub struct Projection {
     pub conditions: Vec<Row>,
     /// Where a condition fails, no outputs meet the rows.
     pub is_exact: bool,
+    /// Elimination gave up, and outputs that must stay near a parameter were held at it.
+    pub holds_still: bool,
     pub witness: Witness,
 }
 
@@ -49,21 +51,40 @@ pub enum Step {
     Shift { variable: usize, terms: Vec<(usize, i64)>, range: Range },
 }
 
-/// Eliminates the first `outputs` variables; `None` past the work limit.
-pub fn project(ranges: &[Range], outputs: usize, rows: &[Row]) -> Option<Projection> {
-    let (cover, is_exact) = find_cover(&System::new(ranges, rows), outputs).ok()?;
-    let conditions = cover.conditions.iter().map(Inequality::sparse).collect();
-    let witness = Witness { ranges: ranges[..outputs].to_vec(), pieces: cover.pieces };
-    Some(Projection { conditions, is_exact, witness })
+impl Witness {
+    /// Gives each output the value of the parameter in its place.
+    pub fn copying(ranges: Vec<Range>) -> Self {
+        let steps = ranges.iter().enumerate().map(|(variable, &range)| {
+            let terms = vec![(variable, 1), (ranges.len() + variable, -1)];
+            Step::Meet { variable, bounds: vec![Row { terms, bound: 0 }], range }
+        });
+        Self { pieces: vec![Piece { conditions: Vec::new(), steps: steps.collect() }], ranges }
+    }
 }
 
-/// Tries the ways of finding outputs from the cheapest on, and says whether the result is exact.
-fn find_cover(system: &System, outputs: usize) -> Attempt<(Cover, bool)> {
+/// How a cover was found.
+struct Quality {
+    is_exact: bool,
+    holds_still: bool,
+}
+
+const EXACT: Quality = Quality { is_exact: true, holds_still: false };
+
+/// Eliminates the first `outputs` variables; `None` past the work limit.
+pub fn project(ranges: &[Range], outputs: usize, rows: &[Row]) -> Option<Projection> {
+    let (cover, Quality { is_exact, holds_still }) = find_cover(&System::new(ranges, rows), outputs).ok()?;
+    let conditions = cover.conditions.iter().map(Inequality::sparse).collect();
+    let witness = Witness { ranges: ranges[..outputs].to_vec(), pieces: cover.pieces };
+    Some(Projection { conditions, is_exact, holds_still, witness })
+}
+
+/// Tries the ways of finding outputs from the cheapest on.
+fn find_cover(system: &System, outputs: usize) -> Attempt<(Cover, Quality)> {
     let point = match decide(system).ok_or(GaveUp)? {
         Finding::Point(point) => point,
         Finding::Impossible(_) => {
             let never = Inequality { coefficients: vec![0; system.ranges.len()], bound: -1 };
-            return Ok((Cover { conditions: vec![never], pieces: Vec::new() }, true));
+            return Ok((Cover { conditions: vec![never], pieces: Vec::new() }, EXACT));
         }
     };
     let whole = Elimination::new(system, outputs)?;
@@ -73,16 +94,18 @@ fn find_cover(system: &System, outputs: usize) -> Attempt<(Cover, bool)> {
         for (variable, &value) in constants.iter().enumerate().take(outputs) {
             elimination.pin(variable, &Inequality::at_most(point.len(), variable, value))?;
         }
-        return Ok((Cover::of(system, elimination.finish()?), true));
+        return Ok((Cover::of(system, elimination.finish()?), EXACT));
     }
     let guided = |guide: &dyn Fn(&mut Elimination) -> Attempt<()>| {
         let mut elimination = whole.clone();
         guide(&mut elimination).and_then(|()| elimination.finish()).ok()
     };
+    let mut holds_still = false;
     let piece = match elimination.finish() {
-        Ok(piece) if elimination.is_lossless => return Ok((Cover::of(system, piece), true)),
+        Ok(piece) if elimination.is_lossless => return Ok((Cover::of(system, piece), EXACT)),
         Ok(piece) => piece,
         Err(GaveUp) => guided(&|elimination| follow_parameters(elimination, outputs))
+            .inspect(|_| holds_still = true)
             .or_else(|| guided(&|elimination| follow_best_rules(elimination, outputs, &point)))
             .or_else(|| patch_at(system, outputs, &point))
             .ok_or(GaveUp)?,
@@ -91,10 +114,10 @@ fn find_cover(system: &System, outputs: usize) -> Attempt<(Cover, bool)> {
         |row: &Inequality| matches!(decide(&system.and(&[row.negated()])), Some(Finding::Impossible(_)));
     let judged = |cover: Cover| {
         let is_exact = cover.conditions.iter().all(is_necessary);
-        (cover, is_exact)
+        (cover, Quality { is_exact, holds_still })
     };
     let plain = judged(Cover::of(system, piece.clone()));
-    if plain.1 || parameters > MOST_PATCHED_PARAMETERS {
+    if plain.1.is_exact || parameters > MOST_PATCHED_PARAMETERS {
         return Ok(plain);
     }
     Ok(Cover::around(system, outputs, piece).map_or(plain, judged))
