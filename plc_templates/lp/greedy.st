@@ -34,8 +34,8 @@ IF lp_first_row >= 0 THEN
         lp_gap := lp_gap - ABS(lp_rounded[lp_leaving]) * lp_size;
         IF lp_gap <= 0 THEN EXIT; END_IF;
     END_FOR;
-    (* That row alone may show that no point is a step of the finest output cheaper. *)
+    (* That row alone may show that no point is a grain cheaper. *)
     lp_holds := lp_gap <= 0;
-    IF lp_holds THEN lp_holds := -lp_gap * lp_price < lp_finest * lp_size; END_IF;
+    IF lp_holds THEN lp_holds := -lp_gap * lp_price < lp_grain * lp_size; END_IF;
 END_IF;
 {% call shared::keep_if_safe() %}{% endcall %}

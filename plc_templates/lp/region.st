@@ -17,7 +17,7 @@ FOR lp_j := 0 TO {{ rows - 1 }} DO
     IF lp_active[lp_j] THEN
         lp_sum := 0;
         FOR lp_i := 0 TO {{ last }} DO
-            lp_normal[lp_planes, lp_i] := lp_table_rows[lp_j * {{ outputs }} + lp_i];
+            lp_normal[lp_planes, lp_i] := lp_table_rows[(lp_piece * {{ rows }} + lp_j) * {{ outputs }} + lp_i];
             lp_sum := lp_sum + ABS(lp_normal[lp_planes, lp_i]);
         END_FOR;
         lp_a := MIN(MAX(lp_limit[lp_j], -LINT#4611686018427387904), LINT#4611686018427387904);

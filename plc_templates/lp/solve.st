@@ -1,15 +1,20 @@
 {%- import "lp/macros.st" as shared -%}
-{% include "lp/region.st" %}
+lp_holds := lp_is_wanted;
+IF lp_holds THEN
+    {% include "lp/region.st" %}
+END_IF;
 IF lp_holds THEN
     (* Measure from the target, moved into range. *)
     lp_best_cost := 0;
-    lp_finest := lp_max_coefficient;
+    lp_grain := lp_max_coefficient;
     FOR lp_j := 0 TO {{ last }} DO
         lp_target[lp_j] := MIN(MAX(lp_target[lp_j], lp_lo[lp_j]), lp_hi[lp_j]);
         lp_lo[lp_j] := lp_lo[lp_j] - lp_target[lp_j];
         lp_hi[lp_j] := lp_hi[lp_j] - lp_target[lp_j];
         lp_best_cost := lp_best_cost + 16 * lp_weight[lp_j] * ABS(lp_answer[lp_j] - lp_target[lp_j]);
-        lp_finest := MIN(lp_finest, lp_weight[lp_j]);
+        (* A saving too small to search for: the cheapest step, or 1/256 of a range if that costs less. *)
+        lp_a := MIN(MAX(lp_table_hi[lp_j] - lp_table_lo[lp_j], 1), 256);
+        lp_grain := MIN(lp_grain, lp_weight[lp_j] * lp_a / 256);
     END_FOR;
     {% include "lp/greedy.st" %}
     lp_holds := NOT lp_holds AND (lp_gap <= 0);
@@ -20,7 +25,7 @@ IF lp_holds THEN
     lp_least_gain := 0;
     lp_enough_gain := 0;
     FOR lp_j := 0 TO {{ last }} DO
-        lp_least_gain := lp_least_gain + 15 * MIN(lp_weight[lp_j], 2 * lp_finest) / 2;
+        lp_least_gain := lp_least_gain + 15 * MIN(lp_weight[lp_j], 2 * lp_grain) / 2;
         lp_enough_gain := lp_enough_gain + 24 * lp_weight[lp_j];
         lp_saved_point[0, lp_j] := lp_rounded[lp_j] * lp_one_step;
         lp_saved_on[0, lp_j] := lp_j;
@@ -72,3 +77,6 @@ IF lp_holds THEN
         END_IF;
     END_FOR;
 END_IF;
+FOR lp_i := 0 TO {{ last }} DO
+    lp_answers[lp_piece, lp_i] := lp_answer[lp_i];
+END_FOR;

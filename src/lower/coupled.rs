@@ -30,10 +30,9 @@ impl Circuit<'_, '_> {
             .map(|&output| self.assembly.builder.not(self.assembly.ports.is_valid[output]))
             .collect_vec();
         let regions = step.pieces.iter().map(|piece| self.region(step, piece, &mut at_fault)).collect_vec();
-        for region in &regions {
-            if let Err(limit) = runtime::fits(&ranges, region.rows.iter().map(|row| &row.coefficients[..])) {
-                stop(Stop::Needs(format!("a linear program in which {limit}").leak()));
-            }
+        let most_rows = regions.iter().map(|region| region.rows.len()).max().unwrap_or(0);
+        if let Err(excess) = runtime::fits(&ranges, most_rows) {
+            stop(Stop::Needs(format!("a linear program with {excess}").leak()));
         }
 
         // An output that has no part in a broken limit stays as close to its proposal as it can.
@@ -55,20 +54,28 @@ impl Circuit<'_, '_> {
         let names = unit.iter().map(|&output| &spec.signals[output].name);
         let label =
             Label::new(names.clone().take(3).join("_"), format!("the closest safe {}", names.format(", ")));
-        let candidates = regions.into_iter().map(|Region { is_open, rows, start }| {
-            let (enable, targets) =
-                (builder.and_not(is_open, is_settled), aims.iter().map(|aim| aim.target).collect());
-            let answer = builder.solve(Lp {
-                label: label.clone(),
-                ranges: ranges.clone(),
-                rows,
-                enable,
-                targets,
-                start,
-            });
-            (is_open, cost(builder, &answer, &aims, &ranges), answer)
+        let targets = aims.iter().map(|aim| aim.target).collect_vec();
+        let problems = regions.into_iter().map(|Region { is_open, rows, start }| {
+            let rows = rows.into_iter().map(|row| within_limits(builder, row, &ranges)).collect();
+            let enable = builder.and_not(is_open, is_settled);
+            (
+                is_open,
+                Lp {
+                    label: label.clone(),
+                    ranges: ranges.clone(),
+                    rows,
+                    enable,
+                    targets: targets.clone(),
+                    start,
+                },
+            )
         });
-        let candidates = candidates.collect();
+        // All operands come before the first answer, so that a target may solve the pieces in a loop.
+        let (are_open, problems): (Vec<_>, Vec<_>) = problems.unzip();
+        let answers = problems.into_iter().map(|problem| builder.solve(problem)).collect_vec();
+        let candidates = izip!(are_open, answers)
+            .map(|(is_open, answer)| (is_open, cost(builder, &answer, &aims, &ranges), answer))
+            .collect();
         let closest = cheapest(builder, candidates).unwrap_or_else(|| proposals.clone());
         let emitted = izip!(proposals, predicted, closest, ranges, &aims).map(
             |(proposal, predicted, closest, range, aim)| {
@@ -130,6 +137,26 @@ impl Circuit<'_, '_> {
             is_open,
             found.unwrap_or_else(|| unit.iter().map(|&output| self.assembly.ports.value[output]).collect()),
         )
+    }
+}
+
+/// The row itself, or one with shorter coefficients that implies it and is only slightly tighter.
+fn within_limits(builder: &mut Builder, row: LpRow, ranges: &[Range]) -> LpRow {
+    let divisor = runtime::row_divisor(ranges, &row.coefficients);
+    if divisor == 1 {
+        return row;
+    }
+    let most_lost = izip!(&row.coefficients, ranges).map(|(coefficient, range)| {
+        let remainder = i128::from(coefficient % divisor);
+        (remainder * i128::from(range.lo)).max(remainder * i128::from(range.hi))
+    });
+    let most_lost = most_lost.sum();
+    let most_lost = builder.checked_range(most_lost, most_lost).hi;
+    let (tightened, by) = (builder.offset(row.bound, -most_lost), builder.int(divisor));
+    LpRow {
+        coefficients: row.coefficients.iter().map(|coefficient| coefficient / divisor).collect(),
+        bound: builder.div_floor(tightened, by),
+        active: row.active,
     }
 }
 

@@ -36,31 +36,38 @@ pub const C_SOURCE: &str = concat!(
 );
 
 const MAX_OUTPUTS: usize = 12;
-const MAX_ROWS: usize = 128;
-const MAX_MAGNITUDE: u128 = 1 << 30;
-const MAX_WIDTH: u128 = 1 << 28;
+const MAX_ROWS: usize = 512;
+/// The model clears room for this many rows in each step, unless an LP has more.
+const FEW_ROWS: usize = 16;
+const MAX_MAGNITUDE: u64 = 1 << 30;
+const MAX_WIDTH: u64 = 1 << 28;
 
-/// Checks that the LP cannot overflow on these outputs and rows; if it could, says which limit is passed.
-pub fn fits<'a>(ranges: &[Range], rows: impl Iterator<Item = &'a [i64]>) -> Result<(), String> {
-    let within = |what: &str, value: u128, limit: u128| {
-        if value <= limit { Ok(()) } else { Err(format!("{what} is {value}, and the limit is {limit}")) }
-    };
-    let width = |range: &Range| u128::from(range.hi.abs_diff(range.lo));
-    within("the number of coupled outputs", ranges.len() as u128, MAX_OUTPUTS as u128)?;
-    for range in ranges {
-        let magnitude = range.lo.unsigned_abs().max(range.hi.unsigned_abs());
-        within("the width in steps of a coupled output's range", width(range), MAX_WIDTH)?;
-        within("the largest value in steps of a coupled output", magnitude.into(), MAX_MAGNITUDE)?;
-    }
-    let rows: Vec<_> = rows.collect();
-    within("the number of inequalities on these outputs", rows.len() as u128, MAX_ROWS as u128)?;
-    for row in rows {
-        let sizes = || row.iter().map(|coefficient| u128::from(coefficient.unsigned_abs()));
-        within("a coefficient, as a whole number", sizes().max().unwrap_or(0), MAX_COEFFICIENT as u128)?;
-        let span = sizes().zip(ranges).map(|(size, range)| size * width(range)).sum();
-        within("a comparison's sum of whole coefficient times range in steps", span, MAX_SPAN as u128)?;
+/// Checks that the LP cannot overflow on these outputs and so many rows; if it could, says what is too much.
+pub fn fits(ranges: &[Range], rows: usize) -> Result<(), String> {
+    let magnitude = |range: &Range| range.lo.unsigned_abs().max(range.hi.unsigned_abs());
+    let largest = |measure: fn(&Range) -> u64| ranges.iter().map(measure).max().unwrap_or(0);
+    for (value, what, limit) in [
+        (ranges.len() as u64, "coupled outputs", MAX_OUTPUTS as u64),
+        (rows as u64, "inequalities", MAX_ROWS as u64),
+        (largest(|range| range.hi.abs_diff(range.lo)), "steps in an output's range", MAX_WIDTH),
+        (largest(magnitude), "steps between 0 and the end of an output's range", MAX_MAGNITUDE),
+    ] {
+        if value > limit {
+            return Err(format!("{value} {what}, where the limit is {limit}"));
+        }
     }
     Ok(())
+}
+
+/// The least power of two by which a row must be divided, rounding towards 0, for the LP to hold it.
+pub fn row_divisor(ranges: &[Range], coefficients: &[i64]) -> i64 {
+    let holds = |&divisor: &i64| {
+        let sizes = || coefficients.iter().map(|coefficient| i128::from(coefficient / divisor).abs());
+        let span: i128 =
+            sizes().zip(ranges).map(|(size, range)| size * i128::from(range.hi - range.lo)).sum();
+        span <= MAX_SPAN.into() && sizes().all(|size| size <= MAX_COEFFICIENT.into())
+    };
+    (0..62).map(|bits| 1 << bits).find(holds).unwrap_or(1 << 62)
 }
 
 /// The constant part of an LP that [`fits`].
@@ -109,9 +116,10 @@ impl Tables {
     fn sized<const N: usize>(&self) -> Solver {
         let (lo, hi, weights) = (array(&self.lo), array(&self.hi), array(&self.weights));
         let rows: Vec<[i32; N]> = self.rows.iter().map(|row| array(row)).collect();
+        let solve = if rows.len() <= FEW_ROWS { lp::solve::<N, FEW_ROWS> } else { lp::solve::<N, MAX_ROWS> };
         Arc::new(move |bounds, active, targets, point| {
             let problem = lp::Problem { lo, hi, weights, rows: &rows };
-            let answer = lp::solve::<N, MAX_ROWS>(&problem, bounds, active, &array(targets), &array(point));
+            let answer = solve(&problem, bounds, active, &array(targets), &array(point));
             point.copy_from_slice(&answer);
         })
     }

@@ -99,7 +99,7 @@ static bool lp_branch(lp_search *s, const lp_vertex *root, int64_t ceiling, int6
     return false;
 }
 
-static void lp_run(lp_search *s, const lp_guess *guess, int64_t finest) {
+static void lp_run(lp_search *s, const lp_guess *guess, int64_t grain) {
     int n = s->n;
     lp_vertex root;
     s->best_cost = lp_cost(s, s->best, 0) << LP_COST_BITS;
@@ -108,7 +108,7 @@ static void lp_run(lp_search *s, const lp_guess *guess, int64_t finest) {
     for (int j = 0; j < n; j++) {
         root.point[j] = root.seats[j] = j == guess->last ? 0 : guess->point[j] * LP_STEP;
         root.planes[j] = j;
-        s->least_gain += 15 * lp_min(s->weights[j], 2 * finest) / 2;
+        s->least_gain += 15 * lp_min(s->weights[j], 2 * grain) / 2;
         s->enough_gain += INT64_C(24) * s->weights[j];
         root.sides[j] = s->hi[j] > 0 && root.seats[j] >= 0 ? 1 : -1;
         for (int i = 0; i < n; i++) root.edges[j][i] = i == j ? LP_UNIT_EDGE : 0;

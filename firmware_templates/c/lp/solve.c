@@ -1,7 +1,7 @@
 /* ---- The routine, and the usual case that needs no simplex method ---- */
 
 /* Meets the first row that the origin violates, if there is one. False if no point does. */
-static bool lp_meet_one_row(const lp_search *s, int64_t finest, lp_guess *guess) {
+static bool lp_meet_one_row(const lp_search *s, int64_t grain, lp_guess *guess) {
     int64_t sizes[LP_OUTPUTS];
     for (int i = 0; i < s->n; i++) guess->point[i] = 0;
     guess->row = guess->last = 0;
@@ -28,7 +28,7 @@ static bool lp_meet_one_row(const lp_search *s, int64_t finest, lp_guess *guess)
         excess -= steps * size;
         if (excess > 0) continue;
         guess->last = last;
-        guess->is_cheapest = -excess * weight < finest * size;
+        guess->is_cheapest = -excess * weight < grain * size;
         return true;
     }
 }
@@ -55,7 +55,7 @@ static void lp_add_row(lp_search *s, const int32_t *normal, int64_t bound) {
 static void lp_solve(const lp_problem *problem, const int64_t *bounds, const bool *active,
                      const int64_t *targets, const int64_t *start, int64_t *answer) {
     int n = problem->outputs;
-    int64_t origin[LP_OUTPUTS], finest = LP_MAX_COEFFICIENT;
+    int64_t origin[LP_OUTPUTS], grain = LP_MAX_COEFFICIENT;
     lp_search s;
     lp_guess guess;
     s.n = n;
@@ -77,15 +77,16 @@ static void lp_solve(const lp_problem *problem, const int64_t *bounds, const boo
         s.lo[i] -= origin[i];
         s.hi[i] -= origin[i];
         s.best[i] = start[i] - origin[i];
-        finest = lp_min(finest, s.weights[i]);
+        /* A saving too small to search for: the cheapest step, or 1/256 of a range if that costs less. */
+        grain = lp_min(grain, (s.weights[i] * lp_clamp(problem->hi[i] - problem->lo[i], 1, 256)) >> 8);
     }
     for (int r = 0; r < s.row_count; r++) {
         /* Beyond the span, a bound admits all points or none, however far it is. */
         int64_t bound = s.rows[r].bound - lp_dot(n, s.rows[r].normal, origin);
         s.rows[r].bound = lp_clamp(bound, -2 * LP_MAX_SPAN, 2 * LP_MAX_SPAN);
     }
-    if (!lp_meet_one_row(&s, finest, &guess)) return;
+    if (!lp_meet_one_row(&s, grain, &guess)) return;
     bool is_easy = guess.is_cheapest && lp_admits(&s, guess.point);
-    if (!is_easy) lp_run(&s, &guess, finest);
+    if (!is_easy) lp_run(&s, &guess, grain);
     for (int i = 0; i < n; i++) answer[i] = origin[i] + (is_easy ? guess.point[i] : s.best[i]);
 }

@@ -55,7 +55,7 @@ typedef struct {
     int64_t point[LP_OUTPUTS];
     int row;
     int last;         /* The output that moved last. Each that moved before it is at an end of its range. */
-    bool is_cheapest; /* That row alone shows that no point is a step of the finest output cheaper. */
+    bool is_cheapest; /* That row alone shows that no point is a grain cheaper. */
 } lp_guess;
 
 /* The values of one cut that are yet to be tried: outwards from the centre, while each way is open. */

@@ -9,15 +9,15 @@ pub struct Guess<const N: usize> {
     pub row: usize,
     /// The output that moved last. Each that moved before it is at an end of its range.
     pub last: usize,
-    /// That row alone shows that no point is a step of the finest output cheaper.
+    /// That row alone shows that no point is a grain cheaper.
     pub is_cheapest: bool,
 }
 
-impl<const N: usize, const M: usize> Region<N, M> {
+impl<const N: usize> Region<'_, N> {
     /// Meets the first row that the origin violates, if there is one. `None` if no point does.
-    pub fn meet_one_row(&self, finest: i32) -> Option<Guess<N>> {
+    pub fn meet_one_row(&self, grain: i32) -> Option<Guess<N>> {
         let mut point = [0; N];
-        let Some((row, plane)) = self.rows().enumerate().find(|row| row.1.bound < 0) else {
+        let Some((row, plane)) = self.rows.iter().enumerate().find(|row| row.1.bound < 0) else {
             return Some(Guess { point, row: 0, last: 0, is_cheapest: true });
         };
         let (mut sizes, mut excess) = (plane.normal.map(i32::abs), -plane.bound);
@@ -38,7 +38,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
                     point,
                     row,
                     last,
-                    is_cheapest: -excess * weight < i64::from(finest) * size,
+                    is_cheapest: -excess * weight < i64::from(grain) * size,
                 });
             }
         }

@@ -20,7 +20,7 @@ const LONGEST: i64 = 256;
 /// that the nearly cheapest points form a ball.
 type Shape<const N: usize> = [[i64; N]; N];
 
-impl<const N: usize, const M: usize> Region<N, M> {
+impl<const N: usize> Region<'_, N> {
     /// Fits the cuts, thinnest last, to the points that cost at most `margin` more than `root`.
     pub fn choose_cuts(&mut self, root: &Vertex<N>, margin: i64) {
         let mut shape = self.shape(root, margin);
@@ -56,8 +56,8 @@ impl<const N: usize, const M: usize> Region<N, M> {
             let room = self.room(root, i, margin).min(affordable).min(self.hi[i] - self.lo[i]);
             line[i] = stiffness(room.min(LONGEST));
         }
-        for (r, row) in self.rows().enumerate() {
-            let opposites = self.rows().take(r).filter(|other| other.normal == row.normal.map(|a| -a));
+        for (r, row) in self.rows.iter().enumerate() {
+            let opposites = self.rows.iter().take(r).filter(|other| other.normal == row.normal.map(|a| -a));
             let widths = opposites.map(|other| row.bound + other.bound);
             let room = widths.fold(self.room(root, 2 * N + r, margin), i64::min);
             let factor = stiffness(room).min(floor_div(4 * MAX_COEFFICIENT, row.norm));

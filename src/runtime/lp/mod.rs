@@ -31,6 +31,15 @@ pub struct Problem<'a, const N: usize> {
     pub rows: &'a [[i32; N]],
 }
 
+impl<const N: usize> Problem<'_, N> {
+    /// A saving too small to search for: the cheapest step, or 1/256 of a range if that costs less.
+    fn grain(&self) -> i32 {
+        let grain =
+            |i: usize| (i64::from(self.weights[i]) * i64::from((self.hi[i] - self.lo[i]).clamp(1, 256))) >> 8;
+        (0..N).map(|i| grain(i) as i32).fold(i32::MAX, i32::min)
+    }
+}
+
 /// The cheapest point found at which each active row is at most its bound; `start`, which must be
 /// such a point, if none is cheaper. `M` is at least the number of rows.
 pub fn solve<const N: usize, const M: usize>(
@@ -40,62 +49,62 @@ pub fn solve<const N: usize, const M: usize>(
     targets: &[i64; N],
     start: &[i64; N],
 ) -> [i64; N] {
-    let mut region = Region {
-        lo: problem.lo.map(i64::from),
-        hi: problem.hi.map(i64::from),
-        weights: problem.weights,
-        rows: [Plane { normal: [0; N], norm: 0, bound: 0 }; M],
-        row_count: 0,
-        cuts: axes(),
-        is_fixed: [false; N],
-        largest_norm: 1,
-    };
-    for ((normal, &bound), &is_active) in problem.rows.iter().zip(bounds).zip(active) {
-        if is_active && !region.add_row(normal, clamp(bound, -(1 << 62), 1 << 62)) {
-            return *start;
+    let mut room = [Plane { normal: [0; N], norm: 0, bound: 0 }; M];
+    solve_in(&mut room, problem, bounds, active, targets, start).unwrap_or(*start)
+}
+
+/// Problems with different numbers of rows share this code.
+#[inline(never)]
+fn solve_in<const N: usize>(
+    room: &mut [Plane<N>],
+    problem: &Problem<N>,
+    bounds: &[i64],
+    active: &[bool],
+    targets: &[i64; N],
+    start: &[i64; N],
+) -> Option<[i64; N]> {
+    let (mut lo, mut hi) = (problem.lo.map(i64::from), problem.hi.map(i64::from));
+    let (mut count, mut largest_norm) = (0, 1);
+    for ((normal, &bound), _) in problem.rows.iter().zip(bounds).zip(active).filter(|row| *row.1) {
+        let bound = clamp(bound, -(1 << 62), 1 << 62);
+        let norm = i64::from(normal.iter().map(|coefficient| coefficient.abs()).sum::<i32>());
+        // A row over one output only narrows that output's range.
+        match (0..N).find(|&i| i64::from(normal[i].abs()) == norm) {
+            Some(i) if normal[i] > 0 => hi[i] = hi[i].min(floor_div(bound, norm)),
+            Some(i) if normal[i] < 0 => lo[i] = lo[i].max(-floor_div(bound, norm)),
+            Some(_) => {}
+            None => {
+                *room.get_mut(count)? = Plane { normal: *normal, norm, bound };
+                count += 1;
+                largest_norm = largest_norm.max(norm);
+            }
         }
     }
-    if (0..N).any(|i| start[i] < region.lo[i] || start[i] > region.hi[i]) {
-        return *start;
+    if (0..N).any(|i| start[i] < lo[i] || start[i] > hi[i]) {
+        return None;
     }
     // Every answer lies beyond the clamped target, so distances may be measured from there.
-    let origin = from_fn(|i| clamp(targets[i], region.lo[i], region.hi[i]));
-    region.move_origin(&origin);
-    let finest = problem.weights.into_iter().fold(i32::MAX, i32::min);
-    let Some(guess) = region.meet_one_row(finest) else { return *start };
+    let origin = from_fn(|i| clamp(targets[i], lo[i], hi[i]));
+    let rows = room.get_mut(..count)?;
+    for row in rows.iter_mut() {
+        // Beyond the span, a bound admits all points or none, however far it is.
+        row.bound = clamp(row.bound - dot(&row.normal, &origin), -2 * MAX_SPAN, 2 * MAX_SPAN);
+    }
+    let mut region = Region {
+        lo: from_fn(|i| lo[i] - origin[i]),
+        hi: from_fn(|i| hi[i] - origin[i]),
+        weights: problem.weights,
+        rows,
+        cuts: axes(),
+        is_fixed: [false; N],
+        largest_norm,
+    };
+    let grain = problem.grain();
+    let guess = region.meet_one_row(grain)?;
     let best = if guess.is_cheapest && region.admits(&guess.point) {
         guess.point
     } else {
-        Search::new(&mut region, from_fn(|i| start[i] - origin[i]), finest).run(&guess)
+        Search::new(&mut region, from_fn(|i| start[i] - origin[i]), grain).run(&guess)
     };
-    from_fn(|i| origin[i] + best[i])
-}
-
-impl<const N: usize, const M: usize> Region<N, M> {
-    /// A row over one output only narrows that output's range. False if there is no room for a row.
-    fn add_row(&mut self, normal: &[i32; N], bound: i64) -> bool {
-        let norm = normal.iter().map(|&coefficient| i64::from(coefficient).abs()).sum();
-        if let Some(i) = (0..N).find(|&i| i64::from(normal[i]).abs() == norm) {
-            if normal[i] > 0 {
-                self.hi[i] = self.hi[i].min(floor_div(bound, norm));
-            } else if normal[i] < 0 {
-                self.lo[i] = self.lo[i].max(-floor_div(bound, norm));
-            }
-            return true;
-        }
-        let Some(row) = self.rows.get_mut(self.row_count) else { return false };
-        *row = Plane { normal: *normal, norm, bound };
-        self.row_count += 1;
-        self.largest_norm = self.largest_norm.max(norm);
-        true
-    }
-
-    fn move_origin(&mut self, origin: &[i64; N]) {
-        self.lo = from_fn(|i| self.lo[i] - origin[i]);
-        self.hi = from_fn(|i| self.hi[i] - origin[i]);
-        for row in self.rows.iter_mut().take(self.row_count) {
-            // Beyond the span, a bound admits all points or none, however far it is.
-            row.bound = clamp(row.bound - dot(&row.normal, origin), -2 * MAX_SPAN, 2 * MAX_SPAN);
-        }
-    }
+    Some(from_fn(|i| origin[i] + best[i]))
 }

@@ -13,12 +13,12 @@ const WIDENING: i64 = 8;
 /// Grid points tried around the cheapest real point.
 const ROOT_CORNERS: u32 = 8;
 
-pub struct Search<'a, const N: usize, const M: usize> {
-    region: &'a mut Region<N, M>,
+pub struct Search<'a, const N: usize> {
+    region: &'a mut Region<'a, N>,
     best: [i64; N],
     best_cost: i64,
-    /// A branch is searched only if it may save this much. The demand starts just under half a fine
-    /// step for each output, and grows with each branch up to `enough_gain`.
+    /// A branch is searched only if it may save this much. The demand starts just under a grain for
+    /// each output, and grows with each branch up to `enough_gain`.
     least_gain: i64,
     /// One and a half steps of every output.
     enough_gain: i64,
@@ -37,12 +37,12 @@ struct Level<const N: usize> {
     went_up: bool,
 }
 
-impl<'a, const N: usize, const M: usize> Search<'a, N, M> {
+impl<'a, const N: usize> Search<'a, N> {
     /// `start` is a grid point of the region.
-    pub fn new(region: &'a mut Region<N, M>, start: [i64; N], finest: i32) -> Self {
+    pub fn new(region: &'a mut Region<'a, N>, start: [i64; N], grain: i32) -> Self {
         let (mut least_gain, mut enough_gain) = (0, 0);
         for weight in region.weights {
-            least_gain += 15 * i64::from(weight.min(2 * finest)) / 2;
+            least_gain += 15 * i64::from(weight.min(2 * grain)) / 2;
             enough_gain += 24 * i64::from(weight);
         }
         Self { best: start, best_cost: region.cost(&start, 0) << COST_BITS, least_gain, enough_gain, region }

@@ -27,12 +27,11 @@ pub struct Plane<const N: usize> {
 
 /// The points between `lo` and `hi` that are at most each row's bound and at each fixed cut's.
 /// Its planes are numbered: `N` axes, then `N` cuts, then the rows.
-pub struct Region<const N: usize, const M: usize> {
+pub struct Region<'a, const N: usize> {
     pub lo: [i64; N],
     pub hi: [i64; N],
     pub weights: [i32; N],
-    pub rows: [Plane<N>; M],
-    pub row_count: usize,
+    pub rows: &'a [Plane<N>],
     /// A point is on the grid exactly when the left sides of all cuts are whole there.
     pub cuts: [Plane<N>; N],
     pub is_fixed: [bool; N],
@@ -56,14 +55,10 @@ pub fn axes<const N: usize>() -> [Plane<N>; N] {
     from_fn(|k| Plane { normal: from_fn(|i| i32::from(i == k)), norm: 1, bound: 0 })
 }
 
-impl<const N: usize, const M: usize> Region<N, M> {
-    pub fn rows(&self) -> impl Iterator<Item = &Plane<N>> {
-        self.rows.iter().take(self.row_count)
-    }
-
+impl<const N: usize> Region<'_, N> {
     /// Whether a grid point within the ranges meets every row, exactly.
     pub fn admits(&self, point: &[i64; N]) -> bool {
-        self.rows().all(|row| dot(&row.normal, point) <= row.bound)
+        self.rows.iter().all(|row| dot(&row.normal, point) <= row.bound)
     }
 
     /// The weighted distance from the origin, once each coordinate has lost `bits`.
@@ -170,7 +165,7 @@ impl<const N: usize, const M: usize> Region<N, M> {
             return found;
         }
         let cuts = (N..).zip(&self.cuts).zip(self.is_fixed).filter(|cut| cut.1).map(|cut| cut.0);
-        for (index, plane) in cuts.chain((2 * N..).zip(self.rows())) {
+        for (index, plane) in cuts.chain((2 * N..).zip(self.rows)) {
             let seat = plane.bound * STEP;
             let excess = dot(&plane.normal, &vertex.point) - seat;
             let excess = if index < 2 * N { excess.abs() } else { excess };

@@ -1,7 +1,10 @@
 //! The LP for coupled outputs, which gives the same bits as [`crate::runtime`].
 //!
 //! Its templates call everything `lp_…`; each such name is replaced by one that is free in the block.
-//! The solver is written out for each LP, and they all work in the same variables.
+//! The solver is written out for each set of coupled outputs, in a loop over the convex pieces of its
+//! safe values. All work in the same variables.
+
+use std::fmt::Display;
 
 use askama::Template;
 use rustc_hash::FxHashMap;
@@ -42,11 +45,13 @@ enum Per {
     Plane,
     /// The root, then each fixed cut.
     Level,
+    Piece,
 }
 
 /// Names, their type and shape, and a comment for the first.
-const VARIABLES: [(&str, Type, &[Per], &str); 20] = [
+const VARIABLES: [(&str, Type, &[Per], &str); 21] = [
     ("answer", Type::Lint, &[Per::Output], "a safe point; the LP replaces it with closer ones"),
+    ("answers", Type::Lint, &[Per::Piece, Per::Output], "the answer in each convex piece"),
     ("target lo hi weight", Type::Lint, &[Per::Output], "where the outputs should be"),
     ("active", Type::Bool, &[Per::Row], "the rows that must hold in this step"),
     ("limit", Type::Lint, &[Per::Row], "their right sides"),
@@ -69,14 +74,14 @@ const VARIABLES: [(&str, Type, &[Per], &str); 20] = [
         "in 1/16 step, weighted",
     ),
     (
-        "largest_norm new_seat wanted way heading price best_way best_price best_slope furthest finest \
+        "largest_norm new_seat wanted way heading price best_way best_price best_slope furthest grain \
          a b sum gap size scale",
         Type::Lint,
         &[],
         "",
     ),
-    ("stage iteration work pass depth planes plane first_row leaving i j k", Type::Dint, &[], ""),
-    ("is_complete is_narrow holds", Type::Bool, &[], ""),
+    ("piece stage iteration work pass depth planes plane first_row leaving i j k", Type::Dint, &[], ""),
+    ("is_wanted is_complete is_narrow holds", Type::Bool, &[], ""),
 ];
 
 /// The dimensions of an LP, with at least two of each: matiec skips a `FOR` loop of one pass.
@@ -88,13 +93,22 @@ struct Size {
     last: usize,
     first_row: usize,
     last_plane: usize,
+    pieces: usize,
 }
 
 impl Size {
     fn covering(lps: &[Lp]) -> Self {
         let outputs = lps.iter().map(|lp| lp.ranges.len()).fold(2, usize::max);
         let rows = lps.iter().map(|lp| lp.rows.len()).fold(2, usize::max);
-        Self { outputs, rows, last: outputs - 1, first_row: 2 * outputs, last_plane: 2 * outputs + rows - 1 }
+        let pieces = lps.chunk_by(are_pieces).map(<[Lp]>::len).fold(2, usize::max);
+        Self {
+            outputs,
+            rows,
+            last: outputs - 1,
+            first_row: 2 * outputs,
+            last_plane: 2 * outputs + rows - 1,
+            pieces,
+        }
     }
 
     fn length(&self, per: Per) -> usize {
@@ -103,12 +117,23 @@ impl Size {
             Per::Row => self.rows,
             Per::Plane => self.last_plane + 1,
             Per::Level => self.outputs + 1,
+            Per::Piece => self.pieces,
         }
     }
 }
 
+/// Synthesis computes the operands of all pieces before it solves the first.
+fn are_pieces(a: &Lp, b: &Lp) -> bool {
+    a.targets == b.targets && a.ranges == b.ranges
+}
+
 #[derive(Default)]
 pub struct Solver {
+    /// The sets of pieces that are still to be written, the next one last.
+    pending: Vec<Vec<Lp>>,
+    /// Which piece was asked for last, and how many its set has.
+    piece: usize,
+    pieces: usize,
     /// From a name in the templates to the one in the block.
     names: FxHashMap<String, String>,
     pub variables: Vec<Variable>,
@@ -127,6 +152,7 @@ impl Solver {
             solver.variables.push(Variable { initial: vec![value.to_string()], ..constant });
         }
         let size = Size::covering(lps);
+        solver.pending = lps.chunk_by(are_pieces).rev().map(<[Lp]>::to_vec).collect();
         for (names, ty, shape, mut comment) in VARIABLES {
             for name in names.split_whitespace() {
                 let variable = solver.variable(name, ty, std::mem::take(&mut comment), locals);
@@ -157,16 +183,16 @@ impl Solver {
         tokens(template).map(|token| self.names.get(token).map_or(token, String::as_str)).collect()
     }
 
-    fn element(&self, array: &str, index: usize, ty: Type) -> Variable {
+    fn element(&self, array: &str, index: impl Display, ty: Type) -> Variable {
         Variable::new(format!("{}[{index}]", self.names[array]), ty, "")
     }
 
     /// A coordinate of the answer to the LP that was solved last.
     pub fn answer(&self, coordinate: usize) -> Expression {
-        self.element("lp_answer", coordinate, Type::Lint).read()
+        self.element("lp_answers", format!("{}, {coordinate}", self.piece), Type::Lint).read()
     }
 
-    /// Writes the statements that solve `lp`.
+    /// Writes the statements that solve `lp`, the program's next, unless an earlier piece's loop does.
     pub fn solve(
         &mut self,
         lp: &Lp,
@@ -174,40 +200,70 @@ impl Solver {
         locals: &mut Locals,
         code: &mut Code,
     ) {
-        let size = Size::covering(std::slice::from_ref(lp));
-        self.declare_tables(lp, &size, locals);
+        self.piece += 1;
+        if self.piece < self.pieces {
+            return;
+        }
+        let pieces = self.pending.pop().expect("each LP is solved once");
+        (self.piece, self.pieces) = (0, pieces.len());
+        let size = Size::covering(&pieces);
+        self.declare_tables(&pieces, &size, locals);
+        let counter = &self.names["lp_piece"];
+        if pieces.len() == 1 {
+            code.line(&format!("{counter} := 0;"));
+            self.load(lp, &size, &read, code);
+            return self.run(&size, code);
+        }
+        code.line(&format!("FOR {counter} := 0 TO {} DO", pieces.len() - 1));
+        code.indented(|code| {
+            for (index, piece) in pieces.iter().enumerate() {
+                code.line(&format!("IF {counter} = {index} THEN"));
+                code.indented(|code| self.load(piece, &size, &read, code));
+                code.line("END_IF;");
+            }
+            self.run(&size, code);
+        });
+        code.line("END_FOR;");
+    }
+
+    fn load(&self, lp: &Lp, size: &Size, read: &impl Fn(Value) -> Expression, code: &mut Code) {
         let (active, limits): (Vec<_>, Vec<_>) = lp.rows.iter().map(|row| (row.active, row.bound)).unzip();
-        let fill = |code: &mut Code, array, ty, values: &[Value], length| {
+        code.line(
+            &Variable::new(self.names["lp_is_wanted"].clone(), Type::Bool, "").assignment(read(lp.enable)),
+        );
+        for (array, ty, values, length) in [
+            ("lp_answer", Type::Lint, &lp.start, size.outputs),
+            ("lp_target", Type::Lint, &lp.targets, size.outputs),
+            ("lp_active", Type::Bool, &active, size.rows),
+            ("lp_limit", Type::Lint, &limits, size.rows),
+        ] {
             for index in 0..length {
                 let value = values.get(index).map_or(Expression::constant(ty == Type::Bool, 0), |&v| read(v));
                 code.line(&self.element(array, index, ty).assignment(value));
             }
-        };
-        fill(code, "lp_answer", Type::Lint, &lp.start, size.outputs);
-        code.line(&format!("IF {} THEN", read(lp.enable)));
-        code.indented(|code| {
-            fill(code, "lp_target", Type::Lint, &lp.targets, size.outputs);
-            fill(code, "lp_active", Type::Bool, &active, size.rows);
-            fill(code, "lp_limit", Type::Lint, &limits, size.rows);
-            code.blank();
-            code.comment(
-                "---- The LP solver, the same in every shield. It moves the safe point closer to the target \
-                 by the dual simplex method and branch and bound, and keeps a point only after an exact \
-                 check against every active row. Every loop has a fixed bound. ----",
-            );
-            code.statements(&self.renamed(&size.to_string()));
-            code.comment("---- End of the LP solver ----");
-        });
-        code.line("END_IF;");
+        }
+    }
+
+    fn run(&self, size: &Size, code: &mut Code) {
+        code.blank();
+        code.comment(
+            "---- The LP solver, the same in every shield. It moves the safe point closer to the target \
+             by the dual simplex method and branch and bound, and keeps a point only after an exact \
+             check against every active row. Every loop has a fixed bound. ----",
+        );
+        code.statements(&self.renamed(&size.to_string()));
+        code.comment("---- End of the LP solver ----");
     }
 
     /// An output that only pads the LP stays at 0.
-    fn declare_tables(&mut self, lp: &Lp, size: &Size, locals: &mut Locals) {
-        let tables = Tables::new(lp);
+    fn declare_tables(&mut self, pieces: &[Lp], size: &Size, locals: &mut Locals) {
+        let (lp, tables) = (&pieces[0], Tables::new(&pieces[0]));
         let padded = |values: &[i32], filler| -> Vec<String> {
             (0..size.outputs).map(|index| values.get(index).unwrap_or(&filler).to_string()).collect()
         };
-        let rows = (0..size.rows).flat_map(|row| padded(tables.rows.get(row).map_or(&[], Vec::as_slice), 0));
+        let rows = pieces.iter().map(Tables::new).flat_map(|tables| {
+            (0..size.rows).flat_map(move |row| padded(tables.rows.get(row).map_or(&[], Vec::as_slice), 0))
+        });
         for (table, initial, comment) in [
             ("lo", padded(&tables.lo, 0), "each coupled output's least value, in steps"),
             ("hi", padded(&tables.hi, 0), "and its greatest"),
