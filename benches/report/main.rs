@@ -4,11 +4,16 @@
 //! results also replace those in the page.
 
 mod area;
+mod correction;
 mod horizon;
 mod ice40;
+#[path = "../../src/runtime/lp/mod.rs"]
+mod lp;
 mod measure;
 mod page;
 mod paper;
+#[path = "../../tests/lp/reference.rs"]
+mod reference;
 mod rivals;
 mod scale;
 mod soft_core;
@@ -31,6 +36,7 @@ const SECTIONS: &[Section] = &[
     Section { name: "rivals", title: "Beside Spot and Acacia", measure: rivals::section },
     Section { name: "area", title: "Area and clock", measure: area::section },
     Section { name: "throughput", title: "Trace throughput", measure: throughput::section },
+    Section { name: "lp", title: "A coupled correction beside HiGHS", measure: correction::section },
     Section { name: "soc", title: "Cycles on the soft core", measure: soft_core::section },
 ];
 
