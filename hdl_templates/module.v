@@ -10,19 +10,10 @@ module {{ name }} (
     input  wire clk,
     input  wire rst,
     input  wire en,
-{%- for pin in pins %}
-{%- let comment = pin.comment_lines() %}
-{%- if comment.len() > 1 %}
-{%- for line in comment.iter() %}
+{%- for line in ports %}
     {{ line }}
 {%- endfor %}
-{%- endif %}
-    {% if pin.is_output %}output{% else %}input {% endif %} wire {{ pin.shape.declaration() }}{{ pin.name }}
-{%- if !loop.last %},{% endif %}
-{%- if comment.len() == 1 %}  {{ comment[0] }}{% endif %}
-{%- endfor %}
 );
-{{- functions }}
 {%- if !registers.is_empty() || !lines.is_empty() %}
 {% endif %}
 {%- for register in registers %}
@@ -37,7 +28,7 @@ module {{ name }} (
 {%- endfor %}
     reg {{ line.end.shape.declaration() }}{{ line.end.name }};
 {%- endfor %}
-{% for line in body %}
+{%- for line in body %}
 {% if !line.is_empty() %}    {{ line }}{% endif %}
 {%- endfor %}
 {%- if !registers.is_empty() %}
@@ -49,7 +40,9 @@ module {{ name }} (
 {%- endfor %}
         end else if (en) begin
 {%- for register in registers %}
-            {{ register.name }} <= {{ register.next }};
+{%- for line in register.update() %}
+            {{ line }}
+{%- endfor %}
 {%- endfor %}
         end
 {%- endif %}
@@ -64,6 +57,7 @@ module {{ name }} (
     {{ line }}
 {%- endfor %}
 {%- endif %}
+{{- functions }}
 endmodule
 
 `default_nettype wire

@@ -2,12 +2,16 @@
 //!
 //! An output stands for its proposal until it is settled, and for its emitted value after that.
 
+mod cover;
+mod names;
+
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use self::cover::{Gates, Term};
 use super::Assembly;
 use crate::abstraction::{Linear, PredicateId, Quantity, QuantityId};
-use crate::game::bdd::Bdd;
+use crate::game::bdd::{Bdd, Var};
 use crate::game::{Arena, Atom, Bound};
 use crate::monitor::{Bit, Gate};
 use crate::program::{Builder, Label, RuleId, Value};
@@ -35,6 +39,7 @@ pub struct Circuit<'a, 's> {
     kept: IndexMap<Kept, Value>,
     bits: FxHashMap<Bit, Value>,
     sets: FxHashMap<Bdd, Value>,
+    gates: Option<Gates>,
 }
 
 impl<'a, 's> Circuit<'a, 's> {
@@ -49,6 +54,7 @@ impl<'a, 's> Circuit<'a, 's> {
             kept: IndexMap::new(),
             bits: FxHashMap::default(),
             sets: FxHashMap::default(),
+            gates: None,
         }
     }
 
@@ -74,9 +80,11 @@ impl<'a, 's> Circuit<'a, 's> {
                 Kept::Line(input, _) => self.bit(input),
                 Kept::Timer(timer) => {
                     let restart = self.bit(net.timers[timer].restart);
+                    let is_running = self.bound(Bound::within(timer, net.timers[timer].longest));
                     let builder = self.builder();
-                    let (zero, full) = (builder.int(0), builder.int(net.timers[timer].longest as i64 - 1));
-                    let (is_running, less) = (builder.le(zero, register), builder.offset(register, -1));
+                    let restart = builder.label_compound(restart, names::restart(net, timer));
+                    let full = builder.int(net.timers[timer].longest as i64 - 1);
+                    let less = builder.offset(register, -1);
                     let ticked = builder.mux(is_running, less, register);
                     builder.mux(restart, full, ticked)
                 }
@@ -95,30 +103,14 @@ impl<'a, 's> Circuit<'a, 's> {
         }
         let (net, builder) = (&self.arena.net, &mut self.assembly.builder);
         let register = match kept {
-            Kept::Flag(index) => {
-                let flag = &net.flags[index];
-                let comment = format!("a step ago: {}", net.describe(flag.next));
-                let label = Label { name: net.flag_name(index), comment, rule: Some(flag.owner) };
-                builder.register(label, true, Range::BOOL, 0, true)
-            }
+            Kept::Flag(index) => builder.register(names::flag(net, index), true, Range::BOOL, 0, true),
             Kept::Timer(index) => {
-                let timer = &net.timers[index];
-                let start =
-                    if timer.restart == Bit::FALSE { "reset".into() } else { net.describe(timer.restart) };
-                let comment = format!("counts down {} from: {start}", net.duration(timer.longest));
-                let label = Label { name: net.timer_name(index), comment, rule: Some(timer.owner) };
-                let full = timer.longest as i64 - 1;
-                builder.register(
-                    label,
-                    false,
-                    Range::new(-1, full),
-                    if timer.starts_running { full } else { -1 },
-                    true,
-                )
+                let full = net.timers[index].longest as i64 - 1;
+                let init = if net.timers[index].starts_running { full } else { -1 };
+                builder.register(names::timer(net, index), false, Range::new(-1, full), init, true)
             }
             Kept::Line(input, steps) => {
-                let label =
-                    Label::new("delayed", format!("{} ago: {}", net.duration(steps), net.describe(input)));
+                let label = names::line(net, input, steps);
                 builder.delay_line(label, true, Range::BOOL, steps as usize)
             }
         };
@@ -140,8 +132,10 @@ impl<'a, 's> Circuit<'a, 's> {
                 self.builder().not(plain)
             }
             Gate::And(a, b) => {
+                let label = names::variant(&self.arena.net, a, b);
                 let (a, b) = (self.bit(a), self.bit(b));
-                self.builder().and(a, b)
+                let both = self.builder().and(a, b);
+                label.map_or(both, |label| self.builder().label(both, label))
             }
             Gate::If(condition, a, b) => {
                 let (condition, a, b) = (self.bit(condition), self.bit(a), self.bit(b));
@@ -166,6 +160,35 @@ impl<'a, 's> Circuit<'a, 's> {
 
     /// Whether this step lies in `set`.
     pub fn set(&mut self, set: Bdd) -> Value {
+        let arena = self.arena;
+        if set.node().is_none() || arena.gates.contains_key(&set) || self.sets.contains_key(&set) {
+            return self.choices(set);
+        }
+        let Some(cover) = self.gates.get_or_insert_with(|| Gates::of(arena)).cover(arena, set) else {
+            return self.choices(set);
+        };
+        let terms: Vec<_> = cover.terms.iter().map(|term| self.term(term)).collect();
+        let any = self.builder().any(terms);
+        let value = if cover.is_negated { self.builder().not(any) } else { any };
+        self.sets.insert(set, value);
+        value
+    }
+
+    fn term(&mut self, term: &Term) -> Value {
+        let cube = match term {
+            Term::Gate(bit) => return self.bit(*bit),
+            Term::Cube(cube) => cube,
+        };
+        let mut all = self.builder().bool(true);
+        for &(var, holds) in cube {
+            let atom = self.atom(var);
+            all = if holds { self.builder().and(all, atom) } else { self.builder().and_not(all, atom) };
+        }
+        all
+    }
+
+    /// A multiplexer for each node of the set's BDD.
+    fn choices(&mut self, set: Bdd) -> Value {
         let Some(node) = set.node() else { return self.builder().bool(set == Bdd::TRUE) };
         if let Some(&gate) = self.arena.gates.get(&set) {
             return self.bit(gate);
@@ -173,7 +196,14 @@ impl<'a, 's> Circuit<'a, 's> {
         if let Some(&known) = self.sets.get(&set) {
             return known;
         }
-        let atom = match self.arena.atom(node.var) {
+        let (atom, high, low) = (self.atom(node.var), self.choices(node.high), self.choices(node.low));
+        let value = self.builder().mux(atom, high, low);
+        self.sets.insert(set, value);
+        value
+    }
+
+    fn atom(&mut self, var: Var) -> Value {
+        match self.arena.atom(var) {
             Atom::Signal(signal) => self.signal(signal),
             Atom::Predicate(predicate) => self.predicate(predicate),
             Atom::Flag(flag) => self.kept(Kept::Flag(flag)),
@@ -181,11 +211,7 @@ impl<'a, 's> Circuit<'a, 's> {
             Atom::Line(line) => self.bit(line),
             Atom::InRange(output) => self.assembly.ports.is_valid[output],
             Atom::Observed(bit) => self.observed[bit],
-        };
-        let (high, low) = (self.set(node.high), self.set(node.low));
-        let value = self.builder().mux(atom, high, low);
-        self.sets.insert(set, value);
-        value
+        }
     }
 
     /// Like [`Self::set`], for a set that steers the corrector.
@@ -196,16 +222,23 @@ impl<'a, 's> Circuit<'a, 's> {
     }
 
     /// An age is the timer's longest bound less its count. Past that bound all ages are alike.
-    fn bound(&mut self, Bound { left, right, most }: Bound) -> Value {
+    fn bound(&mut self, bound: Bound) -> Value {
+        let Bound { left, right, most } = bound;
         let (mut terms, mut limit) = (Vec::new(), most);
         for (timer, sign) in [(left, 1), (right, -1)] {
             let Some(timer) = timer else { continue };
             terms.push((self.kept(Kept::Timer(timer)), sign));
             limit -= sign * self.arena.net.timers[timer].longest as i64;
         }
-        let builder = self.builder();
-        let (counts, least) = (builder.linear(&terms, 0), builder.int(-limit));
-        builder.le(least, counts)
+        let builder = &mut self.assembly.builder;
+        let (counts, greatest) = (builder.linear(&terms, 0), builder.int(-limit - 1));
+        let is_exceeded = builder.le(counts, greatest);
+        if !builder.is_labelled(is_exceeded)
+            && let Some(label) = names::exceeded(&self.arena.net, bound)
+        {
+            builder.label(is_exceeded, label);
+        }
+        builder.not(is_exceeded)
     }
 
     fn signal(&self, signal: SignalId) -> Value {
@@ -230,7 +263,7 @@ impl<'a, 's> Circuit<'a, 's> {
             Some(_) => ("_in", "proposed "),
         };
         let comment = format!("{whose}{}", predicates.describe((id, true)));
-        self.assembly.named(value, format!("{}{suffix}", predicates.identifier(id)), comment)
+        self.assembly.named(value, format!("{}{suffix}", names::predicate(&self.arena.net, id)), comment)
     }
 
     /// `constant` plus `sign` times the terms.

@@ -1,10 +1,12 @@
 //! Chooses the value of one numeric or enum output among a few intervals.
 
+use itertools::Itertools;
+
 use super::Assembly;
 use super::circuit::Circuit;
 use super::limits::Side;
 use crate::game::{Move, Piece};
-use crate::program::{Builder, History, Value};
+use crate::program::{Builder, History, Label, Value};
 use crate::spec::{Kind, Policy, SignalId};
 
 /// What an output's policy asks for.
@@ -39,20 +41,25 @@ impl Assembly<'_> {
     pub(super) fn aim(&mut self, output: SignalId) -> Aim {
         let (signal, proposal) = (&self.spec.signals[output], self.ports.value[output]);
         let plain = |target| Aim { trend: None, target, exact: (target, 1), history: None };
+        let label = |what: &str| {
+            Label::new(format!("{}_target", signal.name), format!("{what}; at step 0, the proposal"))
+        };
         match self.policy(output) {
             Policy::Nearest => plain(proposal),
             Policy::Hold => {
                 let (started, last) = (self.started(), self.past(output, 1));
-                plain(self.builder.mux(started, last, proposal))
+                let target = self.builder.mux(started, last, proposal);
+                plain(self.builder.label(target, label("the last emitted value")))
             }
             Policy::Smooth => {
                 let (started, length) = (self.started(), self.spec.history);
                 let builder = &mut self.builder;
                 let history = History::new(builder, &signal.name, signal.range, length, started);
                 let filled = builder.scale(proposal, length.into());
+                let target = builder.mux(started, history.mean, proposal);
                 Aim {
                     trend: Some(history.trend),
-                    target: builder.mux(started, history.mean, proposal),
+                    target: builder.label(target, label("the mean")),
                     exact: (builder.mux(started, history.sum, filled), length.into()),
                     history: Some(history),
                 }
@@ -100,7 +107,7 @@ impl Circuit<'_, '_> {
                 if step.keeps_only_permitted { limited } else { self.builder().mux(keep, raw, limited) }
             }
             _ => {
-                let replacement = self.replacement(&aim, &intervals);
+                let replacement = self.replacement(&signal.name, &aim, &intervals);
                 self.builder().mux(keep, raw, replacement)
             }
         };
@@ -128,14 +135,21 @@ impl Circuit<'_, '_> {
                     self.builder().max(tightest, limit)
                 };
             }
-            let (suffix, comment) = if is_upper { ("highest", "greatest") } else { ("lowest", "least") };
-            self.assembly.named(
-                tightest,
-                format!("{}_{suffix}", signal.name),
-                format!("the {comment} safe value"),
-            )
+            let (suffix, extreme) = if is_upper { ("highest", "greatest") } else { ("lowest", "least") };
+            let mut comment = format!("the {extreme} safe value");
+            if let Some(values) = self.fixed_ends(&sides, is_upper, end) {
+                comment += &format!(": {}", values.iter().map(|&value| signal.format(value)).join(", or "));
+            }
+            self.assembly.named(tightest, format!("{}_{suffix}", signal.name), comment)
         });
         Interval { is_open: self.decision(piece.is_open), lo, hi, sides }
+    }
+
+    /// The values that one end of an interval takes, tightest first, if they are all constants.
+    fn fixed_ends(&self, sides: &[Side], is_upper: bool, end: i64) -> Option<Vec<i64>> {
+        let side = sides.iter().filter(|side| side.is_upper == is_upper).exactly_one().ok()?;
+        let limits = side.limits.iter().rev().map(|limit| self.constant(limit.0));
+        side.others.is_empty().then(|| limits.chain([end]).collect())
     }
 
     /// The last value that one side allows, or `end` where it does not apply.
@@ -170,7 +184,7 @@ impl Circuit<'_, '_> {
         value
     }
 
-    fn replacement(&mut self, aim: &Aim, intervals: &[Interval]) -> Value {
+    fn replacement(&mut self, name: &str, aim: &Aim, intervals: &[Interval]) -> Value {
         let started = self.assembly.started();
         let builder = self.builder();
         let candidates = intervals.iter().map(|interval| {
@@ -182,6 +196,7 @@ impl Circuit<'_, '_> {
         });
         let candidates = candidates.collect();
         let closest = cheapest(builder, candidates).map_or(aim.target, |values| values[0]);
+        builder.label(closest, Label::new(format!("{name}_closest"), "the safe value closest to the target"));
         let Some(trend) = aim.trend else { return closest };
         let mut is_safe = builder.bool(false);
         for interval in intervals {
@@ -190,6 +205,7 @@ impl Circuit<'_, '_> {
             is_safe = builder.or(is_safe, is_inside);
         }
         let follows_trend = builder.and(started, is_safe);
+        builder.label(follows_trend, Label::new(format!("{name}_follows_trend"), "the trend is safe"));
         builder.mux(follows_trend, trend, closest)
     }
 }

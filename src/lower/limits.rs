@@ -3,7 +3,8 @@
 use super::circuit::Circuit;
 use crate::abstraction::{Fact, Terms};
 use crate::game::Piece;
-use crate::program::Value;
+use crate::game::bdd::Bdd;
+use crate::program::{Label, Value};
 
 /// The limits on one sum of outputs from one side.
 pub struct Side {
@@ -23,10 +24,20 @@ impl Circuit<'_, '_> {
         let sides = piece.limits.chunk_by(|a, b| side_of(a.0) == side_of(b.0)).map(|limits| {
             let (terms, is_upper) = side_of(limits[0].0);
             let (outputs, others) = terms.split_at(predicates.outputs_of(limits[0].0.0).len());
-            let limits = limits.iter().map(|&(fact, condition)| (fact, self.decision(condition))).collect();
+            let limits = limits.iter().map(|&(fact, condition)| (fact, self.owed(fact, condition))).collect();
             Side { outputs: outputs.to_vec(), others: others.to_vec(), is_upper, limits }
         });
         sides.collect()
+    }
+
+    fn owed(&mut self, fact: Fact, condition: Bdd) -> Value {
+        let (predicates, is_owed) = (&self.arena.net.predicates, self.decision(condition));
+        if self.builder().is_labelled(is_owed) || self.builder().constant_of(is_owed).is_some() {
+            return is_owed;
+        }
+        let name = &self.arena.net.spec().signals[predicates.outputs_of(fact.0)[0]].name;
+        let comment = format!("the limit {} applies, unless a tighter one does", predicates.describe(fact));
+        self.builder().label_compound(is_owed, Label::new(format!("{name}_limit_applies"), comment))
     }
 
     pub fn applies(&mut self, side: &Side) -> Value {
@@ -38,20 +49,23 @@ impl Circuit<'_, '_> {
     /// What the outputs' part is at most (upper) or at least (lower). Where no limit applies, the
     /// constant in it is `otherwise`, or else the loosest.
     pub fn extreme(&mut self, side: &Side, otherwise: Option<i64>) -> Value {
-        let predicates = &self.arena.net.predicates;
-        let constant = |(predicate, holds): Fact| predicates[predicate].bound + i64::from(!holds);
-        let loosest = otherwise.unwrap_or(constant(side.limits[0].0));
+        let loosest = otherwise.unwrap_or(self.constant(side.limits[0].0));
         if side.limits.len() == 1 && otherwise.is_none() {
             return self.sum(&side.others, -1, loosest);
         }
         let others = self.sum(&side.others, 1, 0);
-        let builder = self.builder();
-        let mut tightest = builder.int(loosest);
+        let mut tightest = self.builder().int(loosest);
         for &(fact, is_owed) in &side.limits {
-            let constant = builder.int(constant(fact));
-            tightest = builder.mux(is_owed, constant, tightest);
+            let constant = self.constant(fact);
+            let constant = self.builder().int(constant);
+            tightest = self.builder().mux(is_owed, constant, tightest);
         }
-        builder.sub(tightest, others)
+        self.builder().sub(tightest, others)
+    }
+
+    /// The last value of a fact's sum that meets it.
+    pub fn constant(&self, (predicate, holds): Fact) -> i64 {
+        self.arena.net.predicates[predicate].bound + i64::from(!holds)
     }
 
     /// Whether the proposal oversteps one of the side's limits.

@@ -38,15 +38,13 @@ impl Ports {
                 is_valid = builder.all(checks);
                 value = builder.clamp(raw, signal.range);
             }
-            ports.raw.push(
-                builder.label(raw, Label::new(format!("{name}_held"), "the last value in place of NaN")),
-            );
-            ports
-                .value
-                .push(builder.label(value, Label::new(format!("{name}_limited"), "limited to its range")));
-            ports
-                .is_valid
-                .push(builder.label(is_valid, Label::new(format!("{name}_valid"), "a value of its range")));
+            let range = format!("{} to {}", signal.format(signal.range.lo), signal.format(signal.range.hi));
+            let mut named = |value, suffix: &str, comment: String| {
+                builder.label(value, Label::new(format!("{name}_{suffix}"), comment))
+            };
+            ports.raw.push(named(raw, "held", "the last value in place of NaN".into()));
+            ports.value.push(named(value, "limited", format!("{name}, limited to its range of {range}")));
+            ports.is_valid.push(named(is_valid, "valid", format!("{name} is in its range of {range}")));
         }
         ports
     }

@@ -50,6 +50,11 @@ impl Builder {
         value
     }
 
+    /// Like [`Self::label`], but a mere negation is clearer without a name of its own.
+    pub fn label_compound(&mut self, value: Value, label: Label) -> Value {
+        if matches!(self.op(value), Op::Not(_)) { value } else { self.label(value, label) }
+    }
+
     pub fn is_labelled(&self, value: Value) -> bool {
         self.nodes[value.0].label.is_some()
     }
@@ -155,26 +160,31 @@ impl Builder {
 
     /// `and` if false decides the result, `or` if true does.
     fn junction(&mut self, decider: bool, a: Value, b: Value) -> Value {
-        match (self.constant_of(a), self.constant_of(b)) {
-            (Some(value), _) => {
-                if value == i64::from(decider) {
-                    a
-                } else {
-                    b
-                }
+        let gate = |is_or: bool, a: Value, b: Value| {
+            if is_or { Op::Or(a.min(b), a.max(b)) } else { Op::And(a.min(b), a.max(b)) }
+        };
+        for (one, other) in [(a, b), (b, a)] {
+            if let Some(value) = self.constant_of(one) {
+                return if value == i64::from(decider) { one } else { other };
             }
-            (_, Some(value)) => {
-                if value == i64::from(decider) {
-                    b
-                } else {
-                    a
-                }
-            }
-            _ if a == b => a,
-            _ if self.are_opposite(a, b) => self.bool(decider),
-            _ if decider => self.logic(Op::Or(a.min(b), a.max(b))),
-            _ => self.logic(Op::And(a.min(b), a.max(b))),
         }
+        if a == b || self.are_opposite(a, b) {
+            return if a == b { a } else { self.bool(decider) };
+        }
+        // By De Morgan's laws, a gate that exists may be the opposite of this one.
+        let dual = self.opposite(a).zip(self.opposite(b)).and_then(|(a, b)| self.find(gate(!decider, a, b)));
+        match dual {
+            Some(dual) => self.not(dual),
+            None => self.logic(gate(decider, a, b)),
+        }
+    }
+
+    fn find(&self, op: Op) -> Option<Value> {
+        self.known.get(&(op, true, Range::BOOL)).copied()
+    }
+
+    fn opposite(&self, value: Value) -> Option<Value> {
+        if let Op::Not(inner) = self.op(value) { Some(inner) } else { self.find(Op::Not(value)) }
     }
 
     pub fn and(&mut self, a: Value, b: Value) -> Value {

@@ -7,6 +7,7 @@ use crate::range::Range;
 
 /// Means nothing at step 0, whose emitted value then fills it.
 pub struct History {
+    name: String,
     /// The least-squares line one step on, rounded. It may lie outside the output's range.
     pub trend: Value,
     /// Rounded, and inside the output's range.
@@ -47,7 +48,7 @@ impl History {
         let mean = builder.clamp(mean, range);
         let mean = builder.label(mean, label("mean", "mean of"));
         if length == 1 {
-            return Self { trend: mean, mean, sum, started, length, line: None };
+            return Self { name: name.into(), trend: mean, mean, sum, started, length, line: None };
         }
         let negative: i64 = (0..length).map(|index| (length - 1 - 3 * index).max(0)).sum();
         let weighted = label("weighted", &format!("{} times the trend of", divisor(length)));
@@ -70,9 +71,14 @@ impl History {
                 0,
                 false,
             ),
-            delayed: builder.delay_line(label("delayed", "oldest of"), false, range, length as usize),
+            delayed: builder.delay_line(
+                label("delayed", "once it has filled, the oldest of"),
+                false,
+                range,
+                length as usize,
+            ),
         };
-        Self { trend, mean, sum, started, length, line: Some(line) }
+        Self { name: name.into(), trend, mean, sum, started, length, line: Some(line) }
     }
 
     /// Takes in this step's emitted value, which must be in the output's range.
@@ -81,8 +87,10 @@ impl History {
         let Some(Line { weighted, first, age, delayed }) = self.line else {
             return builder.set_next(sum, emitted);
         };
+        let label = |part: &str, comment: &str| Label::new(format!("{}_{part}", self.name), comment);
         let full = builder.int(length);
         let is_full = builder.eq(age, full);
+        builder.label(is_full, label("history_full", ""));
         let older = builder.offset(age, 1);
         let next_age = builder.mux(is_full, age, older);
         builder.set_next(age, next_age);
@@ -94,6 +102,12 @@ impl History {
         let oldest = builder.mux(is_full, delayed, first);
         let kept_sum = builder.sub(sum, oldest);
         let kept_weighted = builder.linear(&[(weighted, 1), (oldest, length - 1), (kept_sum, -3)], 0);
+        builder.label(oldest, label("oldest", "the value that leaves the history"));
+        builder.label(kept_sum, label("sum_kept", "the sum without it"));
+        builder.label(
+            kept_weighted,
+            label("weighted_kept", "the weighted sum without it, each value a step older"),
+        );
         for (register, kept, weight, total) in
             [(sum, kept_sum, 1, length), (weighted, kept_weighted, 2 * length - 2, divisor(length))]
         {

@@ -185,6 +185,30 @@ impl Label {
     }
 }
 
+impl Program {
+    pub fn values(&self) -> impl Iterator<Item = Value> + use<> {
+        (0..self.nodes.len()).map(Value)
+    }
+
+    /// What a register or a delay line takes in at the end of a step.
+    pub fn next_of(&self, value: Value) -> Option<Value> {
+        match self[value].op {
+            Op::Register(index) => Some(self.registers[index].next),
+            Op::Delayed(index) => Some(self.delay_lines[index].input),
+            _ => None,
+        }
+    }
+
+    /// The label of a node, or of the register or delay line that it reads.
+    pub fn label_of(&self, value: Value) -> Option<&Label> {
+        match self[value].op {
+            Op::Register(index) => Some(&self.registers[index].label),
+            Op::Delayed(index) => Some(&self.delay_lines[index].label),
+            _ => self[value].label.as_ref(),
+        }
+    }
+}
+
 impl std::ops::Index<Value> for Program {
     type Output = Node;
 

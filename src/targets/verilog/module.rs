@@ -1,17 +1,24 @@
 //! Prints the part of a program that lies between given ports as one Verilog module.
 
 use askama::Template;
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::logic::Logic;
-use super::syntax::{Shape, comment, wrapped};
-use crate::program::{Label, Op, Program, RuleId, Value};
-use crate::spec::{Rule, Spec};
+use super::outline::{self, Heading, Section};
+use super::prose::Prose;
+use super::syntax::{Shape, comment, statement};
+use crate::program::{Op, Program, Value};
+use crate::spec::Spec;
 use crate::targets::Port;
 use crate::targets::naming::Namer;
 
-/// A delay line of at least this many steps is a memory rather than a shift register.
+/// A delay line of at least this many steps and bits is a memory rather than a shift register. Tools
+/// build a smaller memory of flip-flops, and its address logic would come on top.
 const SHORTEST_MEMORY: usize = 32;
+const FEWEST_MEMORY_BITS: usize = 128;
+/// The comments on ports line up, unless a declaration is longer than this.
+const WIDEST_COLUMN: usize = 48;
 
 /// A port other than `clk`, `rst` and `en`.
 #[derive(Clone, Debug)]
@@ -57,7 +64,7 @@ struct Page<'a> {
     name: &'a str,
     is_renamed: bool,
     introduction: Vec<String>,
-    pins: &'a [Pin],
+    ports: Vec<String>,
     registers: Vec<Flops>,
     lines: Vec<Line>,
     functions: String,
@@ -93,39 +100,36 @@ impl Line {
     }
 }
 
-impl Pin {
-    fn comment_lines(&self) -> Vec<String> {
-        comment(&self.comment)
+impl Flops {
+    fn update(&self) -> Vec<String> {
+        statement(&format!("{} <= {};", self.name, self.next))
     }
 }
 
 impl Plan<'_> {
     pub fn print(self) -> Module {
         let Plan { spec, program, name, file_stem, introduction, pins, namer } = self;
-        let mut logic = Logic::new(program, namer);
-        let mut ports: FxHashMap<Value, Vec<&Pin>> = FxHashMap::default();
-        for (pin, value) in pins.iter().filter_map(|pin| Some((pin, pin.value?))) {
-            match pin.is_output {
-                true => ports.entry(value).or_default().push(pin),
-                false => logic.provide(value, &pin.name, pin.shape),
-            }
-        }
-        let mut held = program.cone(ports.keys().copied(), |value| logic.has_net(value));
-        held.iter_mut().enumerate().for_each(|(index, held)| *held &= !logic.has_net(Value(index)));
-        let (mut registers, mut lines) = declare_state(spec, program, &held, &mut logic);
+        let wired = || pins.iter().filter_map(|pin| Some((pin, pin.value?)));
+        let given: FxHashSet<Value> = wired().filter(|pin| !pin.0.is_output).map(|pin| pin.1).collect();
+        let answers = wired().filter(|pin| pin.0.is_output).map(|pin| pin.1).collect_vec();
+        let mut held = program.cone(answers.iter().copied(), |value| given.contains(&value));
+        given.iter().for_each(|value| held[value.0] = false);
 
-        let readers = count_readers(program, &held);
-        for value in (0..program.nodes.len()).map(Value) {
-            for pin in ports.get(&value).into_iter().flatten() {
-                logic.drive(&pin.name, pin.shape, value);
-            }
-            if held[value.0] {
-                logic.visit(value, readers[value.0]);
-            }
+        let (prose, sections) = (Prose::new(spec, program), outline::sections(program, &held, &pins));
+        let mut logic = Logic::new(program, namer, outline::wholes(program, &sections));
+        for (pin, value) in wired().filter(|pin| !pin.0.is_output) {
+            logic.provide(value, &pin.name, pin.shape);
+        }
+        logic.count_readers(&held, &answers);
+        let (mut registers, mut lines) = declare_state(program, &prose, &held, &mut logic);
+        let mut headings = Vec::new();
+        for section in &sections {
+            headings.push((logic.assignments.len(), section.heading));
+            write_section(section, &mut logic);
         }
         let mut register_names = vec![None; program.registers.len()];
         for flops in registers.iter_mut().chain(lines.iter_mut().map(|line| &mut line.end)) {
-            let next = next_of(program, flops.value).expect("state has a next value");
+            let next = program.next_of(flops.value).expect("state has a next value");
             flops.next = logic.at(next, flops.shape).text;
             if let Op::Register(index) = program[flops.value].op {
                 register_names[index] = Some(flops.name.clone());
@@ -145,61 +149,55 @@ impl Plan<'_> {
         let page = Page {
             name: &name,
             is_renamed: name != file_stem,
-            introduction: preamble(spec, &introduction),
-            pins: &pins,
+            introduction: prose.header(&introduction),
+            ports: port_list(&pins),
             registers,
             lines,
             functions: logic.functions.to_string(),
-            body: body(spec, program, &logic),
+            body: body(&prose, &headings, &logic),
             unused,
         };
         Module { text: format!("{page}\n"), name, pins, registers: register_names }
     }
 }
 
-fn next_of(program: &Program, value: Value) -> Option<Value> {
-    match program[value].op {
-        Op::Register(index) => Some(program.registers[index].next),
-        Op::Delayed(index) => Some(program.delay_lines[index].input),
-        _ => None,
+fn write_section(section: &Section, logic: &mut Logic) {
+    let mut pins = section.pins.clone();
+    for &value in &section.values {
+        let port = pins.iter().position(|pin| pin.value == Some(value) && logic.may_carry(pin.shape, value));
+        logic.visit(value, port.map(|index| pins.remove(index).name.as_str()));
     }
-}
-
-/// How often each node's expression would be written out.
-fn count_readers(program: &Program, held: &[bool]) -> Vec<usize> {
-    let mut readers = vec![0; program.nodes.len()];
-    for value in (0..program.nodes.len()).map(Value).filter(|value| held[value.0]) {
-        let op = program[value].op;
-        let mentions = if matches!(op, Op::Min(..) | Op::Max(..)) { 2 } else { 1 };
-        op.operands().chain(next_of(program, value)).for_each(|operand| readers[operand.0] += mentions);
+    for (pin, value) in pins.into_iter().filter_map(|pin| Some((pin, pin.value?))) {
+        logic.drive(&pin.name, pin.shape, value);
     }
-    readers
 }
 
 fn declare_state(
-    spec: &Spec,
     program: &Program,
+    prose: &Prose,
     held: &[bool],
     logic: &mut Logic,
 ) -> (Vec<Flops>, Vec<Line>) {
     let (mut registers, mut lines) = (Vec::new(), Vec::new());
-    for value in (0..program.nodes.len()).map(Value).filter(|value| held[value.0]) {
+    for value in program.values().filter(|value| held[value.0]) {
         let shape = Shape::of(program[value].range);
-        let mut flops = |label: &Label, init: i64| {
-            let name = logic.namer.claim(&label.name);
+        let mut flops = |name: &str, init: i64| {
+            let name = logic.namer.claim(name);
             logic.provide(value, &name, shape);
-            let (comment, init) = (comment(&explanation(spec, label)), shape.literal(init).text);
+            let (comment, init) = (prose.about(value), shape.literal(init).text);
             Flops { value, comment, name, shape, init, next: String::new() }
         };
         match program[value].op {
             Op::Register(index) => {
-                registers.push(flops(&program.registers[index].label, program.registers[index].init));
+                registers.push(flops(&program.registers[index].label.name, program.registers[index].init));
             }
             Op::Delayed(index) => {
-                let (end, length) =
-                    (flops(&program.delay_lines[index].label, 0), program.delay_lines[index].length);
+                let line = &program.delay_lines[index];
+                let (end, length) = (flops(&line.label.name, 0), line.length);
                 let mut part = |suffix: &str| logic.namer.claim(&format!("{}_{suffix}", end.name));
-                let addresses = (length >= SHORTEST_MEMORY).then(|| ["write", "read", "slot"].map(&mut part));
+                let is_memory =
+                    length >= SHORTEST_MEMORY && length * shape.width as usize >= FEWEST_MEMORY_BITS;
+                let addresses = is_memory.then(|| ["write", "read", "slot"].map(&mut part));
                 lines.push(Line { store: part("line"), end, length, addresses });
             }
             _ => {}
@@ -208,49 +206,33 @@ fn declare_state(
     (registers, lines)
 }
 
-fn rule(spec: &Spec, id: RuleId) -> &Rule {
-    match id {
-        RuleId::Assumption(index) => &spec.assumptions[index],
-        RuleId::Requirement(index) => &spec.requirements[index],
-    }
+fn port_list(pins: &[Pin]) -> Vec<String> {
+    let declarations = pins.iter().enumerate().map(|(index, pin)| {
+        let direction = if pin.is_output { "output" } else { "input " };
+        let comma = if index + 1 < pins.len() { "," } else { "" };
+        format!("{direction} wire {}{}{comma}", pin.shape.declaration(), pin.name)
+    });
+    let column = declarations.clone().map(|text| text.len()).filter(|&length| length <= WIDEST_COLUMN).max();
+    let column = column.unwrap_or(0);
+    let lines = declarations.zip(pins).flat_map(|(declaration, pin)| match &comment(&pin.comment)[..] {
+        [only] if only.len() <= 2 * WIDEST_COLUMN - column => vec![format!("{declaration:column$}  {only}")],
+        above => [above, &[declaration]].concat(),
+    });
+    lines.collect()
 }
 
-/// A label's comment, after the name of the rule that it serves.
-pub fn explanation(spec: &Spec, label: &Label) -> String {
-    match label.rule.map(|id| &rule(spec, id).name) {
-        Some(name) if !label.comment.is_empty() && !label.comment.starts_with(name) => {
-            format!("{name}: {}", label.comment)
-        }
-        _ => label.comment.clone(),
-    }
-}
-
-fn preamble(spec: &Spec, introduction: &[String]) -> Vec<String> {
-    let mut lines = Vec::new();
-    for paragraph in introduction {
-        lines.extend(comment(paragraph));
-        lines.push("//".into());
-    }
-    let rules = spec.assumptions.iter().chain(&spec.requirements);
-    lines.extend(rules.flat_map(|rule| comment(&spec.source.quote(rule.span))));
-    lines
-}
-
-fn statement(text: &str) -> Vec<String> {
-    let lines = wrapped(text, 8).into_iter().enumerate();
-    lines.map(|(index, line)| if index == 0 { line } else { format!("    {line}") }).collect()
-}
-
-/// The wires, with each rule quoted above the first that serves it.
-fn body(spec: &Spec, program: &Program, logic: &Logic) -> Vec<String> {
-    let (mut lines, mut quoted, mut explained) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
-    for assignment in &logic.assignments {
-        let label = program[assignment.value].label.as_ref().filter(|_| explained.insert(assignment.value));
-        if let Some(id) = label.and_then(|label| label.rule).filter(|&id| quoted.insert(id)) {
+/// The wires under their headings, each of which comes with the index of its first assignment.
+fn body(prose: &Prose, headings: &[(usize, Heading)], logic: &Logic) -> Vec<String> {
+    let (mut lines, mut explained) = (Vec::new(), FxHashSet::default());
+    let mut headings = headings.iter().peekable();
+    for (index, assignment) in logic.assignments.iter().enumerate() {
+        if let Some(&(_, heading)) = headings.peeking_take_while(|heading| heading.0 <= index).last() {
             lines.push(String::new());
-            lines.extend(comment(&format!("---- {}", spec.source.quote(rule(spec, id).span))));
+            lines.extend(prose.heading(heading));
         }
-        lines.extend(label.into_iter().flat_map(|label| comment(&explanation(spec, label))));
+        if explained.insert(assignment.value) {
+            lines.extend(prose.about(assignment.value));
+        }
         let start =
             assignment.shape.map_or("assign ".into(), |shape| format!("wire {}", shape.declaration()));
         lines.extend(statement(&format!("{start}{} = {};", assignment.name, assignment.text)));

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::keywords::RULES;
-use super::module::{Module, Pin, Plan, explanation};
+use super::module::{Module, Pin, Plan};
+use super::prose::explanation;
 use super::syntax::Shape;
 use crate::ports;
 use crate::program::{Op, Probe, Program, RuleId, Value};
@@ -16,6 +17,9 @@ use crate::targets::naming::Namer;
 
 const TIMING: &str = "A rising edge of clk with en high ends a step. The outputs answer the inputs of the same \
     cycle. rst is synchronous and active high; hold it for one edge before the first step.";
+
+const TIMERS: &str = "A timer of n steps restarts at n - 1 and rests at -1, so its sign bit is low in the n \
+    steps after a restart.";
 
 /// The ports of the whole shield after `clk`, `rst` and `en`, in the order declared.
 fn interface(spec: &Spec) -> Vec<Port> {
@@ -103,7 +107,10 @@ fn print(spec: &Spec, program: &Program, file_stem: String, purpose: &str, mut p
         spec.name
     );
     let period = spec.period.as_ref().map(|period| format!(" One step lasts {} s.", decimal(period)));
-    let introduction = vec![origin, purpose.into(), format!("{TIMING}{}", period.unwrap_or_default())];
+    let mut introduction = vec![origin, purpose.into(), format!("{TIMING}{}", period.unwrap_or_default())];
+    if program.registers.iter().any(|register| register.is_monitor && !register.is_bool) {
+        introduction.push(TIMERS.into());
+    }
     Plan { spec, program, name, file_stem, introduction, pins, namer }.print()
 }
 
@@ -146,6 +153,8 @@ fn units(signal: &Signal) -> String {
             names.iter().enumerate().map(|(index, name)| format!("{index} {name}")).join(", ")
         }
         Kind::Int => format!("{lo} to {hi}"),
-        Kind::Real => format!("{lo} to {hi}, in steps of {}", decimal(&signal.step)),
+        Kind::Real => {
+            format!("{} to {}, in steps of {}", signal.format(lo), signal.format(hi), decimal(&signal.step))
+        }
     }
 }

@@ -122,7 +122,7 @@ impl Expression {
 }
 
 /// Breaks `text` at spaces, so that its lines fit after `margin` columns where they can.
-pub fn wrapped(text: &str, margin: usize) -> Vec<String> {
+fn wrapped(text: &str, margin: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ').filter(|word| !word.is_empty()) {
         match lines.last_mut() {
@@ -131,6 +131,23 @@ pub fn wrapped(text: &str, margin: usize) -> Vec<String> {
         }
     }
     lines
+}
+
+/// The lines of a statement. A long chain of choices gets one for each.
+pub fn statement(text: &str) -> Vec<String> {
+    const MARGIN: usize = 12;
+    let mut parts = vec![String::new()];
+    let mut depth = 0;
+    for word in text.split(' ') {
+        if word == ":" && depth == 0 && MARGIN + text.len() > LINE_LENGTH {
+            parts.push(String::new());
+        }
+        depth += word.matches(['(', '{']).count();
+        depth -= word.matches([')', '}']).count();
+        parts.last_mut().into_iter().for_each(|part| part.extend([" ", word]));
+    }
+    let lines = parts.iter().flat_map(|part| wrapped(part, MARGIN)).enumerate();
+    lines.map(|(index, line)| if index == 0 { line } else { format!("    {line}") }).collect()
 }
 
 /// `text` as `//` lines that no tool reads as code or as a directive.

@@ -1,0 +1,78 @@
+//! The comments of a module: its header, its headings, and what each wire and register is for.
+
+use itertools::Itertools;
+
+use super::outline::{Heading, rules_served};
+use super::syntax::comment;
+use crate::program::{Label, Op, Program, RuleId, Value};
+use crate::spec::{Rule, Spec};
+
+const MOST_RULES_NAMED: usize = 6;
+
+pub struct Prose<'a> {
+    spec: &'a Spec,
+    program: &'a Program,
+    served: Vec<Vec<RuleId>>,
+}
+
+impl<'a> Prose<'a> {
+    pub fn new(spec: &'a Spec, program: &'a Program) -> Self {
+        Self { spec, program, served: rules_served(program) }
+    }
+
+    pub fn header(&self, introduction: &[String]) -> Vec<String> {
+        let spec = self.spec;
+        let mut lines = Vec::new();
+        for paragraph in introduction {
+            lines.extend(comment(paragraph));
+            lines.push("//".into());
+        }
+        let rules = spec.assumptions.iter().chain(&spec.requirements).map(|rule| rule.span);
+        lines.extend(rules.flat_map(|span| comment(&spec.source.quote(span))));
+        lines
+    }
+
+    pub fn heading(&self, heading: Heading) -> Vec<String> {
+        let text = match heading {
+            Heading::Rule(id) => self.spec.source.quote(rule(self.spec, id).span),
+            Heading::Emitted(output) => format!("The emitted value of {}", self.spec.signals[output].name),
+            Heading::Decisions => "For the logic outside".into(),
+            Heading::Status => "Status".into(),
+            Heading::NextState => "Towards the next step".into(),
+        };
+        comment(&format!("---- {text}"))
+    }
+
+    /// A node's comment. A comparison or a part of the state also names the rules that it serves.
+    pub fn about(&self, value: Value) -> Vec<String> {
+        let Some(label) = self.program.label_of(value) else { return Vec::new() };
+        let names_rules = match self.program[value].op {
+            Op::Le(..) | Op::Eq(..) => label.rule.is_none(),
+            _ => self.program.next_of(value).is_some(),
+        };
+        let rules = &self.served[value.0];
+        if !names_rules || rules.is_empty() || label.comment.is_empty() {
+            return comment(&explanation(self.spec, label));
+        }
+        let names = rules.iter().take(MOST_RULES_NAMED).map(|&id| &rule(self.spec, id).name).join(", ");
+        let more = if rules.len() > MOST_RULES_NAMED { " and others" } else { "" };
+        comment(&format!("{names}{more}: {}", label.comment))
+    }
+}
+
+fn rule(spec: &Spec, id: RuleId) -> &Rule {
+    match id {
+        RuleId::Assumption(index) => &spec.assumptions[index],
+        RuleId::Requirement(index) => &spec.requirements[index],
+    }
+}
+
+/// A label's comment, after the name of the rule that it serves.
+pub fn explanation(spec: &Spec, label: &Label) -> String {
+    match label.rule.map(|id| &rule(spec, id).name) {
+        Some(name) if !label.comment.is_empty() && !label.comment.starts_with(name) => {
+            format!("{name}: {}", label.comment)
+        }
+        _ => label.comment.clone(),
+    }
+}
