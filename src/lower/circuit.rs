@@ -132,7 +132,7 @@ impl<'a, 's> Circuit<'a, 's> {
                 self.builder().not(plain)
             }
             Gate::And(a, b) => {
-                let label = names::variant(&self.arena.net, a, b);
+                let label = names::conjunction(&self.arena.net, a, b);
                 let (a, b) = (self.bit(a), self.bit(b));
                 let both = self.builder().and(a, b);
                 label.map_or(both, |label| self.builder().label(both, label))
@@ -167,24 +167,24 @@ impl<'a, 's> Circuit<'a, 's> {
         let Some(cover) = self.gates.get_or_insert_with(|| Gates::of(arena)).cover(arena, set) else {
             return self.choices(set);
         };
-        let terms: Vec<_> = cover.terms.iter().map(|term| self.term(term)).collect();
-        let any = self.builder().any(terms);
-        let value = if cover.is_negated { self.builder().not(any) } else { any };
+        let terms: Vec<_> = cover.terms.iter().map(|term| self.term(term, !cover.is_negated)).collect();
+        let value = if cover.is_negated { self.builder().all(terms) } else { self.builder().any(terms) };
         self.sets.insert(set, value);
         value
     }
 
-    fn term(&mut self, term: &Term) -> Value {
+    /// The term if `holds`, else its negation.
+    fn term(&mut self, term: &Term, holds: bool) -> Value {
         let cube = match term {
-            Term::Gate(bit) => return self.bit(*bit),
+            Term::Gate(bit) => return self.bit(bit.is(holds)),
             Term::Cube(cube) => cube,
         };
         let mut all = self.builder().bool(true);
-        for &(var, holds) in cube {
+        for &(var, value) in cube {
             let atom = self.atom(var);
-            all = if holds { self.builder().and(all, atom) } else { self.builder().and_not(all, atom) };
+            all = if value { self.builder().and(all, atom) } else { self.builder().and_not(all, atom) };
         }
-        all
+        if holds { all } else { self.builder().not(all) }
     }
 
     /// A multiplexer for each node of the set's BDD.

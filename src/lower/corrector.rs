@@ -7,7 +7,7 @@ use super::circuit::Circuit;
 use super::limits::Side;
 use crate::game::{Move, Piece};
 use crate::program::{Builder, History, Label, Value};
-use crate::spec::{Kind, Policy, SignalId};
+use crate::spec::{Kind, Policy, Signal, SignalId};
 
 /// What an output's policy asks for.
 pub struct Aim {
@@ -167,7 +167,7 @@ impl Circuit<'_, '_> {
 
     /// The proposal, cut off at the interval's ends. Fixed limits share the monitors' comparators.
     fn limited(&mut self, raw: Value, interval: &Interval, output: SignalId) -> Value {
-        let range = self.assembly.spec.signals[output].range;
+        let Signal { name, range, .. } = &self.assembly.spec.signals[output];
         let mut value = raw;
         for (is_upper, limit, end) in [(false, interval.lo, range.lo), (true, interval.hi, range.hi)] {
             let sides = || interval.sides.iter().filter(|side| side.is_upper == is_upper);
@@ -179,6 +179,8 @@ impl Circuit<'_, '_> {
                 let oversteps = self.oversteps(side);
                 is_beyond = self.builder().or(is_beyond, oversteps);
             }
+            let name = format!("{name}_in_too_{}", if is_upper { "high" } else { "low" });
+            self.builder().label_compound(is_beyond, Label::new(name, ""));
             value = self.builder().mux(is_beyond, limit, value);
         }
         value
@@ -190,6 +192,8 @@ impl Circuit<'_, '_> {
         let candidates = intervals.iter().map(|interval| {
             let (is_low, is_high) =
                 (builder.lt(aim.target, interval.lo), builder.lt(interval.hi, aim.target));
+            builder.label_compound(is_low, Label::new(format!("{name}_target_too_low"), ""));
+            builder.label_compound(is_high, Label::new(format!("{name}_target_too_high"), ""));
             let raised = builder.mux(is_low, interval.lo, aim.target);
             let value = builder.mux(is_high, interval.hi, raised);
             (interval.is_open, aim.distance(builder, value), vec![value])

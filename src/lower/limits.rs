@@ -37,7 +37,8 @@ impl Circuit<'_, '_> {
         }
         let name = &self.arena.net.spec().signals[predicates.outputs_of(fact.0)[0]].name;
         let comment = format!("the limit {} applies, unless a tighter one does", predicates.describe(fact));
-        self.builder().label_compound(is_owed, Label::new(format!("{name}_limit_applies"), comment))
+        let label = Label::new(format!("{name}_limit_{}_applies", self.constant(fact).abs()), comment);
+        self.builder().label_compound(is_owed, label)
     }
 
     pub fn applies(&mut self, side: &Side) -> Value {

@@ -50,9 +50,12 @@ impl Builder {
         value
     }
 
-    /// Like [`Self::label`], but a mere negation is clearer without a name of its own.
+    /// Like [`Self::label`], but the negation of something named needs no name of its own.
     pub fn label_compound(&mut self, value: Value, label: Label) -> Value {
-        if matches!(self.op(value), Op::Not(_)) { value } else { self.label(value, label) }
+        match self.op(value) {
+            Op::Not(inner) if self.is_labelled(inner) || self.op(inner).operands().next().is_none() => value,
+            _ => self.label(value, label),
+        }
     }
 
     pub fn is_labelled(&self, value: Value) -> bool {
@@ -149,7 +152,8 @@ impl Builder {
     pub fn not(&mut self, a: Value) -> Value {
         match self.op(a) {
             Op::Const(value) => self.bool(value == 0),
-            Op::Not(inner) => inner,
+            // Readers of a named negation keep to its name.
+            Op::Not(inner) if !self.is_labelled(a) => inner,
             _ => self.logic(Op::Not(a)),
         }
     }
@@ -224,7 +228,7 @@ impl Builder {
         match self.op(condition) {
             Op::Const(0) => return otherwise,
             Op::Const(_) => return then,
-            Op::Not(inner) => return self.mux(inner, otherwise, then),
+            Op::Not(inner) if !self.is_labelled(condition) => return self.mux(inner, otherwise, then),
             _ if then == otherwise => return then,
             _ => {}
         }

@@ -34,12 +34,7 @@ impl Program {
             if std::mem::replace(&mut reached[value.0], true) || is_edge(value) {
                 continue;
             }
-            match self[value].op {
-                Op::Register(index) => pending.push(self.registers[index].next),
-                Op::Delayed(index) => pending.push(self.delay_lines[index].input),
-                Op::Solved(index, _) => pending.extend(self.lps[index].operands()),
-                op => pending.extend(op.operands()),
-            }
+            pending.extend(self.operands(value).chain(self.next_of(value)));
         }
         reached
     }

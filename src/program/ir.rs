@@ -147,7 +147,7 @@ pub struct Results {
 }
 
 impl Op {
-    /// The nodes that this one reads; for `Solved`, see [`Lp::operands`].
+    /// The nodes that this one reads; for `Solved`, see [`Program::operands`].
     pub fn operands(self) -> impl Iterator<Item = Value> {
         let operands = match self {
             Op::Const(_) | Op::Port(_) | Op::Clamped(_) | Op::Missing(_) => [None; 3],
@@ -188,6 +188,12 @@ impl Label {
 impl Program {
     pub fn values(&self) -> impl Iterator<Item = Value> + use<> {
         (0..self.nodes.len()).map(Value)
+    }
+
+    /// The nodes that `value` reads in the same step.
+    pub fn operands(&self, value: Value) -> impl Iterator<Item = Value> {
+        let lp = if let Op::Solved(index, _) = self[value].op { Some(&self.lps[index]) } else { None };
+        self[value].op.operands().chain(lp.into_iter().flat_map(Lp::operands))
     }
 
     /// What a register or a delay line takes in at the end of a step.

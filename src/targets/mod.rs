@@ -3,7 +3,9 @@
 pub mod c;
 pub mod cut;
 pub mod naming;
+pub mod outline;
 pub mod plc;
+pub mod prose;
 pub mod rust;
 pub mod soc;
 pub mod software;

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::checker::Checker;
 use crate::cosim::Cycle;
-use crate::program::{Model, Outcome, RuleId, Sample, Status};
+use crate::program::{Model, Op, Outcome, Program, RuleId, Sample, Status, Value};
 use crate::spec::{Signal, Spec};
 use crate::synthesis::Shield;
 
@@ -33,7 +33,7 @@ pub struct Judgement {
     pub checks: Vec<Check>,
     /// Steps with the assumptions unbroken since reset.
     pub judged_steps: usize,
-    /// For each requirement, in how many of those it was the cause of a correction.
+    /// For each requirement, in how many of those it was a reason for a correction.
     pub bites: Vec<usize>,
 }
 
@@ -53,6 +53,7 @@ pub fn judge(shield: &Shield, cycles: &[Cycle], outcomes: &[Outcome]) -> Judgeme
     let (mut judged_steps, mut bites) = (0, vec![0; spec.requirements.len()]);
     let (mut model, mut checker) = (Model::new(&shield.program), Checker::new(spec));
     let (mut step, mut promises_hold) = (0, true);
+    let objections = objections(&shield.program, spec.requirements.len());
 
     for (index, (cycle, outcome)) in cycles.iter().zip(outcomes).enumerate() {
         if cycle.reset {
@@ -108,13 +109,31 @@ pub fn judge(shield: &Shield, cycles: &[Cycle], outcomes: &[Outcome]) -> Judgeme
             if outcome.fault {
                 fail(FAULT, &|| "fault is high though the assumptions have held".into());
             }
-            if let Some(count) = bites.get_mut(outcome.cause.wrapping_sub(1)) {
-                *count += 1;
+            for (requirement, objection) in objections.iter().enumerate().filter(|_| outcome.corrected) {
+                let objects = objection.is_some_and(|(bit, when)| (model.value(bit) != 0) == when);
+                bites[requirement] += usize::from(objects || outcome.cause == requirement + 1);
             }
         }
         step += 1;
     }
     Judgement { checks, judged_steps, bites }
+}
+
+/// For each requirement, a bit and its value when the proposal would violate that requirement. `cause`
+/// shows only the first such requirement, but its chain of choices tests them all, in order.
+fn objections(program: &Program, requirements: usize) -> Vec<Option<(Value, bool)>> {
+    let (mut objections, mut rest, mut last) = (vec![None; requirements], program.results.cause, 0);
+    while let Op::Mux(bit, then, otherwise) = program[rest].op {
+        let mut arms = [(then, otherwise, true), (otherwise, then, false)].into_iter();
+        let named = arms.find_map(|(arm, other, when)| match program[arm].op {
+            Op::Const(cause) if last < cause && cause <= requirements as i64 => Some((cause, other, when)),
+            _ => None,
+        });
+        let Some((cause, other, when)) = named else { break };
+        objections[cause as usize - 1] = Some((bit, when));
+        (rest, last) = (other, cause);
+    }
+    objections
 }
 
 fn is_good(signal: &Signal, sample: Sample) -> bool {

@@ -64,16 +64,25 @@ pub fn predicate(net: &Net, id: PredicateId) -> String {
     }
 }
 
-/// A name for `a and b` if that says that an input has one variant.
-pub fn variant(net: &Net, a: Bit, b: Bit) -> Option<Label> {
+/// A name for `a and b` if that is a window of steps, or says that an input has one variant.
+pub fn conjunction(net: &Net, a: Bit, b: Bit) -> Option<Label> {
     let (upper, lower) = if a.is_negated() { (b, a) } else { (a, b) };
-    let (Gate::Predicate(upto), Gate::Predicate(below)) = (net.gate(upper), net.gate(lower)) else {
-        return None;
-    };
+    match (net.gate(upper), net.gate(lower)) {
+        _ if upper.is_negated() || !lower.is_negated() => None,
+        (Gate::Within(timer, end), Gate::Within(other, first))
+            if timer == other && net.timers[timer].restart == Bit::FALSE =>
+        {
+            Some(Label::new(format!("in_steps_{first}_to_{}", end.checked_sub(1)?), ""))
+        }
+        (Gate::Predicate(upto), Gate::Predicate(below)) => variant(net, upto, below),
+        _ => None,
+    }
+}
+
+fn variant(net: &Net, upto: PredicateId, below: PredicateId) -> Option<Label> {
     let ((signal, index, variant), (other, before, _)) =
         (last_variant(net, upto)?, last_variant(net, below)?);
-    let is_one =
-        !upper.is_negated() && lower.is_negated() && signal.name == other.name && index == before + 1;
+    let is_one = signal.name == other.name && index == before + 1;
     (is_one && !signal.is_output).then(|| Label::new(format!("{}_is_{variant}", signal.name), ""))
 }
 

@@ -4,9 +4,7 @@ mod functions;
 mod keywords;
 mod logic;
 mod module;
-mod outline;
 mod ports;
-mod prose;
 mod reciprocal;
 mod syntax;
 #[cfg(test)]

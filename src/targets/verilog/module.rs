@@ -5,13 +5,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::logic::Logic;
-use super::outline::{self, Heading, Section};
-use super::prose::Prose;
 use super::syntax::{Shape, comment, statement};
 use crate::program::{Op, Program, Value};
 use crate::spec::Spec;
 use crate::targets::Port;
 use crate::targets::naming::Namer;
+use crate::targets::outline::{self, Heading, Section};
+use crate::targets::prose::Prose;
 
 /// A delay line of at least this many steps and bits is a memory rather than a shift register. Tools
 /// build a smaller memory of flip-flops, and its address logic would come on top.
@@ -149,7 +149,7 @@ impl Plan<'_> {
         let page = Page {
             name: &name,
             is_renamed: name != file_stem,
-            introduction: prose.header(&introduction),
+            introduction: header(&introduction, &prose),
             ports: port_list(&pins),
             registers,
             lines,
@@ -184,7 +184,7 @@ fn declare_state(
         let mut flops = |name: &str, init: i64| {
             let name = logic.namer.claim(name);
             logic.provide(value, &name, shape);
-            let (comment, init) = (prose.about(value), shape.literal(init).text);
+            let (comment, init) = (comment(&prose.about(value)), shape.literal(init).text);
             Flops { value, comment, name, shape, init, next: String::new() }
         };
         match program[value].op {
@@ -204,6 +204,11 @@ fn declare_state(
         }
     }
     (registers, lines)
+}
+
+fn header(introduction: &[String], prose: &Prose) -> Vec<String> {
+    let paragraphs = introduction.iter().flat_map(|paragraph| [comment(paragraph), vec!["//".into()]]);
+    paragraphs.chain(prose.statements().map(|statement| comment(&statement))).flatten().collect()
 }
 
 fn port_list(pins: &[Pin]) -> Vec<String> {
@@ -228,10 +233,10 @@ fn body(prose: &Prose, headings: &[(usize, Heading)], logic: &Logic) -> Vec<Stri
     for (index, assignment) in logic.assignments.iter().enumerate() {
         if let Some(&(_, heading)) = headings.peeking_take_while(|heading| heading.0 <= index).last() {
             lines.push(String::new());
-            lines.extend(prose.heading(heading));
+            lines.extend(comment(&format!("---- {}", prose.heading(heading))));
         }
         if explained.insert(assignment.value) {
-            lines.extend(prose.about(assignment.value));
+            lines.extend(comment(&prose.about(assignment.value)));
         }
         let start =
             assignment.shape.map_or("assign ".into(), |shape| format!("wire {}", shape.declaration()));

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 
 use super::keywords::RULES;
 use super::module::{Module, Pin, Plan};
-use super::prose::explanation;
 use super::syntax::Shape;
 use crate::ports;
 use crate::program::{Op, Probe, Program, RuleId, Value};
@@ -14,6 +13,7 @@ use crate::spec::{Kind, Signal, Spec, decimal};
 use crate::targets::Port;
 use crate::targets::cut::{self, Cut};
 use crate::targets::naming::Namer;
+use crate::targets::prose::explanation;
 
 const TIMING: &str = "A rising edge of clk with en high ends a step. The outputs answer the inputs of the same \
     cycle. rst is synchronous and active high; hold it for one edge before the first step.";

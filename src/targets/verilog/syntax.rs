@@ -133,21 +133,37 @@ fn wrapped(text: &str, margin: usize) -> Vec<String> {
     lines
 }
 
-/// The lines of a statement. A long chain of choices gets one for each.
+/// The lines of a statement. A long one breaks before its outermost operators, and a chain of choices
+/// gets a line for each.
 pub fn statement(text: &str) -> Vec<String> {
-    const MARGIN: usize = 12;
-    let mut parts = vec![String::new()];
-    let mut depth = 0;
-    for word in text.split(' ') {
-        if word == ":" && depth == 0 && MARGIN + text.len() > LINE_LENGTH {
-            parts.push(String::new());
-        }
-        depth += word.matches(['(', '{']).count();
-        depth -= word.matches([')', '}']).count();
-        parts.last_mut().into_iter().for_each(|part| part.extend([" ", word]));
+    const ROOM: usize = LINE_LENGTH - 12;
+    const OPERATORS: [&str; 8] = [": ", "? ", "|| ", "&& ", "+ ", "- ", ">> ", "* "];
+    if text.len() <= ROOM {
+        return vec![text.into()];
     }
-    let lines = parts.iter().flat_map(|part| wrapped(part, MARGIN)).enumerate();
-    lines.map(|(index, line)| if index == 0 { line } else { format!("    {line}") }).collect()
+    // For each space: how bad a break there is, and where it is.
+    let (mut breaks, mut depth) = (Vec::new(), 0);
+    for (place, character) in text.char_indices() {
+        match character {
+            '(' | '{' => depth += 1,
+            ')' | '}' => depth -= 1,
+            ' ' => {
+                let operator = OPERATORS.iter().position(|operator| text[place + 1..].starts_with(operator));
+                breaks.push(((operator.is_none(), depth, operator), place));
+            }
+            _ => {}
+        }
+    }
+    let (mut lines, mut start) = (Vec::<String>::new(), 0);
+    while start < text.len() {
+        let near = breaks.iter().filter(|&&(_, place)| start < place && place <= start + ROOM);
+        let choice = near.clone().find(|(cost, _)| *cost == (false, 0, Some(0)));
+        let needed = near.filter(|_| text.len() > start + ROOM).rev().min_by_key(|(cost, _)| *cost);
+        let end = choice.or(needed).map_or(text.len(), |&(_, place)| place);
+        lines.push(format!("{}{}", if start == 0 { "" } else { "    " }, &text[start..end]));
+        start = end + 1;
+    }
+    lines
 }
 
 /// `text` as `//` lines that no tool reads as code or as a directive.
@@ -176,6 +192,13 @@ mod tests {
         assert_eq!(comment("a\nendmodule \\"), ["// a endmodule"]);
         assert_eq!(comment("synopsys translate_off"), ["// - synopsys translate_off"]);
         assert_eq!(comment(&format!("{} Verilator lint_off", "x".repeat(100)))[1], "// - Verilator lint_off");
+    }
+
+    #[test]
+    fn a_long_statement_breaks_outside_brackets() {
+        let term = format!("({} && b)", "a".repeat(50));
+        let lines = statement(&format!("wire x = {term} || {term};"));
+        assert_eq!(lines, [format!("wire x = {term}"), format!("    || {term};")]);
     }
 
     #[test]

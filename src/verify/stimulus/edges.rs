@@ -22,11 +22,7 @@ impl Edge {
         let mut supports: Vec<Vec<SignalId>> = Vec::with_capacity(program.nodes.len());
         let mut edges = Vec::new();
         for (index, node) in program.nodes.iter().enumerate() {
-            let operands = match node.op {
-                Op::Solved(lp, _) => program.lps[lp].operands().collect_vec(),
-                op => op.operands().collect(),
-            };
-            let numbers = operands.into_iter().filter(|&operand| !program[operand].is_bool);
+            let numbers = program.operands(Value(index)).filter(|&operand| !program[operand].is_bool);
             let signals = match node.op {
                 Op::Port(signal) => vec![signal],
                 _ => numbers.flat_map(|operand| &supports[operand.0]).copied().sorted().dedup().collect(),

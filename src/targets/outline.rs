@@ -1,12 +1,12 @@
-//! The order in which a module tells its story: each rule, each output, the status, the next state.
+//! The order in which generated code tells its story: each rule, each output, the status, the next state.
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::module::Pin;
+use super::Port;
+use super::verilog::Pin;
 use crate::program::{Op, Program, RuleId, Value};
 use crate::spec::SignalId;
-use crate::targets::Port;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heading {
@@ -25,13 +25,13 @@ pub struct Section<'a> {
     pub pins: Vec<&'a Pin>,
 }
 
-/// Shares out the `held` nodes, which are those that the module computes.
+/// Shares out the `held` nodes, which are those that the code computes.
 pub fn sections<'a>(program: &Program, held: &[bool], pins: &'a [Pin]) -> Vec<Section<'a>> {
     let held_values = || program.values().filter(|value| held[value.0]);
     let mut waits_for_output = vec![false; held.len()];
     emitted(program).into_iter().for_each(|value| waits_for_output[value.0] = held[value.0]);
     for value in held_values() {
-        waits_for_output[value.0] |= program[value].op.operands().any(|operand| waits_for_output[operand.0]);
+        waits_for_output[value.0] |= program.operands(value).any(|operand| waits_for_output[operand.0]);
     }
     let ruled = held_values().filter_map(|value| {
         let root = program.next_of(value).unwrap_or(value);
@@ -57,7 +57,7 @@ pub fn sections<'a>(program: &Program, held: &[bool], pins: &'a [Pin]) -> Vec<Se
         while let Some(value) = pending.pop() {
             if std::mem::take(&mut is_left[value.0]) {
                 values.push(value);
-                pending.extend(program[value].op.operands());
+                pending.extend(program.operands(value));
             }
         }
         values.sort_unstable();
@@ -79,7 +79,7 @@ pub fn wholes<'a>(program: &'a Program, sections: &[Section<'a>]) -> Vec<&'a str
         for &value in section.values.iter().rev() {
             let label = program[value].label.as_ref().map(|label| label.name.as_str());
             wholes[value.0] = pin_at(value).map(|pin| pin.name.as_str()).or(label).unwrap_or(wholes[value.0]);
-            program[value].op.operands().for_each(|operand| wholes[operand.0] = wholes[value.0]);
+            program.operands(value).for_each(|operand| wholes[operand.0] = wholes[value.0]);
         }
     }
     wholes

@@ -1,9 +1,8 @@
-//! The comments of a module: its header, its headings, and what each wire and register is for.
+//! What comments in generated code say. They may hold the user's text, so a printer escapes them.
 
 use itertools::Itertools;
 
 use super::outline::{Heading, rules_served};
-use super::syntax::comment;
 use crate::program::{Label, Op, Program, RuleId, Value};
 use crate::spec::{Rule, Spec};
 
@@ -20,43 +19,37 @@ impl<'a> Prose<'a> {
         Self { spec, program, served: rules_served(program) }
     }
 
-    pub fn header(&self, introduction: &[String]) -> Vec<String> {
+    /// The spec's definitions and rules, as written.
+    pub fn statements(&self) -> impl Iterator<Item = String> {
         let spec = self.spec;
-        let mut lines = Vec::new();
-        for paragraph in introduction {
-            lines.extend(comment(paragraph));
-            lines.push("//".into());
-        }
         let rules = spec.assumptions.iter().chain(&spec.requirements).map(|rule| rule.span);
-        lines.extend(rules.flat_map(|span| comment(&spec.source.quote(span))));
-        lines
+        spec.definitions.iter().copied().chain(rules).map(|span| spec.source.quote(span))
     }
 
-    pub fn heading(&self, heading: Heading) -> Vec<String> {
-        let text = match heading {
+    pub fn heading(&self, heading: Heading) -> String {
+        match heading {
             Heading::Rule(id) => self.spec.source.quote(rule(self.spec, id).span),
             Heading::Emitted(output) => format!("The emitted value of {}", self.spec.signals[output].name),
             Heading::Decisions => "For the logic outside".into(),
             Heading::Status => "Status".into(),
             Heading::NextState => "Towards the next step".into(),
-        };
-        comment(&format!("---- {text}"))
+        }
     }
 
     /// A node's comment. A comparison or a part of the state also names the rules that it serves.
-    pub fn about(&self, value: Value) -> Vec<String> {
-        let Some(label) = self.program.label_of(value) else { return Vec::new() };
+    pub fn about(&self, value: Value) -> String {
+        let Some(label) = self.program.label_of(value) else { return String::new() };
         let names_rules = match self.program[value].op {
             Op::Le(..) | Op::Eq(..) => label.rule.is_none(),
             _ => self.program.next_of(value).is_some(),
         };
         let rules = &self.served[value.0];
         if !names_rules || rules.is_empty() || label.comment.is_empty() {
-            return comment(&explanation(self.spec, label));
+            return explanation(self.spec, label);
         }
         let names = rules.iter().take(MOST_RULES_NAMED).map(|&id| &rule(self.spec, id).name).join(", ");
         let more = if rules.len() > MOST_RULES_NAMED { " and others" } else { "" };
-        comment(&format!("{names}{more}: {}", label.comment))
+        format!("{names}{more}: {}", label.comment)
     }
 }
 
