@@ -76,7 +76,10 @@ impl<'a, 's> Circuit<'a, 's> {
         let mut index = 0;
         while let Some((&kept, &register)) = self.kept.get_index(index) {
             let next = match kept {
-                Kept::Flag(flag) => self.bit(net.flags[flag].next),
+                Kept::Flag(flag) => {
+                    let next = self.bit(net.flags[flag].next);
+                    names::next(net, flag).map_or(next, |label| self.builder().label_compound(next, label))
+                }
                 Kept::Line(input, _) => self.bit(input),
                 Kept::Timer(timer) => {
                     let restart = self.bit(net.timers[timer].restart);

@@ -17,6 +17,11 @@ pub fn flag(net: &Net, index: usize) -> Label {
     Label { name: net.flag_name(index), comment, rule: Some(flag.owner) }
 }
 
+/// Only what is owed is worth a name before it is stored.
+pub fn next(net: &Net, flag: usize) -> Option<Label> {
+    net.flags[flag].is_duty().then(|| Label::new(format!("{}_next", net.flag_name(flag)), ""))
+}
+
 pub fn timer(net: &Net, index: usize) -> Label {
     let timer = &net.timers[index];
     let start = match in_words(net, timer.restart) {
