@@ -61,6 +61,8 @@ impl Simulator<'_> {
         let mut make = MAKE.command();
         make.args(["-f", "Vtop.mk", "OPT_GLOBAL=-O0", &format!("OPT_FAST=-O{}", self.optimisation)]);
         make.args([format!("CXX={compiler}"), format!("LINK={compiler}")]).args(arguments);
+        // Verilator would compile each file of a large design apart, and read its headers for each.
+        make.arg("VM_PARALLEL_BUILDS=0");
         // The flags of a `make` that called us are not meant for this one.
         MAKE.run(make.env_remove("MAKEFLAGS").current_dir(objects))
     }

@@ -2,12 +2,12 @@
 //! That is shorter than the set's BDD, and a reader can follow it.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget;
 use crate::game::Arena;
 use crate::game::bdd::{Bdd, Literal, Var};
-use crate::monitor::Bit;
+use crate::monitor::{Bit, Gate, Net};
 
 /// In BDD nodes. The smallest sets are plain enough as they are.
 const SIZES: std::ops::RangeInclusive<usize> = 3..=200;
@@ -30,7 +30,10 @@ pub struct Gates(Vec<(Bit, Bdd, Vec<Var>)>);
 
 impl Gates {
     pub fn of(arena: &Arena) -> Self {
-        let gates = arena.gates.iter().map(|(&function, &bit)| (bit, function, function.support()));
+        // What recovery observes is itself lowered from sets, so it may have no value yet.
+        let mut known = FxHashMap::default();
+        let gates = arena.gates.iter().filter(|gate| !observes(&arena.net, *gate.1, &mut known));
+        let gates = gates.map(|(&function, &bit)| (bit, function, function.support()));
         let list = || gates.filter(|gate| gate.2.len() > 1).sorted().rev().collect();
         Self(budget::optional(EFFORT, list).unwrap_or_default())
     }
@@ -85,6 +88,19 @@ impl Cover {
     fn operands(&self) -> usize {
         self.terms.iter().map(|term| if let Term::Cube(cube) = term { cube.len() } else { 1 }).sum()
     }
+}
+
+fn observes(net: &Net, bit: Bit, known: &mut FxHashMap<Bit, bool>) -> bool {
+    if let Some(&answer) = known.get(&bit.plain()) {
+        return answer;
+    }
+    let answer = match net.gate(bit) {
+        Gate::And(a, b) => [a, b].into_iter().any(|part| observes(net, part, known)),
+        Gate::If(condition, a, b) => [condition, a, b].into_iter().any(|part| observes(net, part, known)),
+        gate => matches!(gate, Gate::Observed(_)),
+    };
+    known.insert(bit.plain(), answer);
+    answer
 }
 
 /// Counts no further than is of interest.

@@ -70,7 +70,9 @@ impl<'a> Hand<'a> {
         let end = if self.rng.bool() { signal.range.lo } else { signal.range.hi };
         let reach = 1 << self.rng.u32(..domain.width().min(60));
         let nudge = self.rng.i64(-reach..=reach);
-        if self.takes_reals && self.may_be_bad(id) && self.one_in(5) {
+        // A PLC's 32-bit port has no value beyond these.
+        let is_last = signal.kind == Kind::Int && [i32::MIN.into(), i32::MAX.into()].contains(&end);
+        if self.takes_reals && self.may_be_bad(id) && !is_last && self.one_in(5) {
             let is_missing = signal.kind == Kind::Real && self.rng.bool();
             self.samples[id] =
                 Sample { value: end, status: if is_missing { Status::Missing } else { Status::Clamped } };
