@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Lit, Node};
 use super::words::{Word, extended, inverted, sign};
@@ -10,10 +10,17 @@ use super::words::{Word, extended, inverted, sign};
 /// Ports, wires and registers by name, such as `en` or `file.timer`.
 pub type Symbols = BTreeMap<String, Word>;
 
+/// These begin the names of further symbols; no name in Verilog has a space.
+pub const COMPARISON: &str = "comparison ";
+/// A word that took a division, where it is compared or chosen.
+pub const QUOTIENT: &str = "quotient ";
+
+const ORDERS: [&str; 8] = ["ult", "ulte", "ugt", "ugte", "slt", "slte", "sgt", "sgte"];
+
 /// Every latch starts false, whatever the file says. The error is a line that is not understood.
 pub fn read(text: &str) -> Result<(Circuit, Symbols), &str> {
-    let (widths, words) = Default::default();
-    let mut reader = Reader { circuit: Circuit::new(), symbols: Symbols::new(), widths, words };
+    let (widths, words, quotients) = Default::default();
+    let mut reader = Reader { circuit: Circuit::new(), symbols: Symbols::new(), widths, words, quotients };
     for line in text.lines() {
         let fields: Vec<&str> = line.split(' ').take_while(|field| !field.starts_with(';')).collect();
         if let [id, operator, operands @ ..] = &fields[..] {
@@ -28,6 +35,7 @@ struct Reader<'a> {
     symbols: Symbols,
     widths: FxHashMap<&'a str, usize>,
     words: FxHashMap<&'a str, Word>,
+    quotients: FxHashSet<&'a str>,
 }
 
 impl<'a> Reader<'a> {
@@ -69,7 +77,23 @@ impl<'a> Reader<'a> {
         };
         self.symbols.extend(name.map(|&name| (name.to_owned(), value.clone())));
         self.words.insert(id, value);
+        self.note_arithmetic(id, operator, operands);
         Some(())
+    }
+
+    /// Only a hint: it picks the words that are worth a closer look.
+    fn note_arithmetic(&mut self, id: &'a str, operator: &str, operands: &[&str]) {
+        let is_order = ORDERS.contains(&operator);
+        let values = operands.iter().skip(1).take(if matches!(operator, "slice" | "uext" | "sext") { 1 } else { 3 });
+        let quotients: Vec<&str> = values.copied().filter(|value| self.quotients.contains(value)).collect();
+        if is_order || matches!(operator, "eq" | "neq") {
+            self.symbols.insert(format!("{COMPARISON}{id}"), self.words[id].clone());
+        } else if operator != "const" && !quotients.is_empty() || matches!(operator, "srl" | "udiv") {
+            self.quotients.insert(id);
+        }
+        for value in quotients.into_iter().filter(|_| is_order || operator == "ite") {
+            self.symbols.insert(format!("{QUOTIENT}{value}"), self.words[value].clone());
+        }
     }
 }
 

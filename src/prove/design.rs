@@ -13,6 +13,9 @@ use crate::error::Result;
 #[derive(Clone)]
 pub struct Design {
     pub circuit: Circuit,
+    /// Always true. An abstraction keeps it in place of the `summarised` gates.
+    pub fact: Lit,
+    pub summarised: Vec<Lit>,
     symbols: Symbols,
     /// Latches of the file, each with the reference's latch of the same meaning and start.
     twins: Vec<(Lit, Lit)>,
@@ -52,7 +55,12 @@ impl Design {
                 twin_names.push(register.to_owned());
             }
         }
-        Ok(Self { circuit, symbols, twins, twin_names })
+        Ok(Self { twins, twin_names, ..Self::plain(circuit, symbols) })
+    }
+
+    fn plain(circuit: Circuit, symbols: Symbols) -> Self {
+        let (summarised, twins, twin_names) = Default::default();
+        Self { circuit, fact: Lit::TRUE, summarised, symbols, twins, twin_names }
     }
 
     /// A one-bit port of the top module.
@@ -63,6 +71,10 @@ impl Design {
     /// A port or a register; `None` if nothing reads it.
     pub fn word(&self, name: &str) -> Option<Word> {
         self.symbols.get(name).cloned()
+    }
+
+    pub fn words_named(&self, prefix: &str) -> Vec<Word> {
+        self.symbols.iter().filter(|symbol| symbol.0.starts_with(prefix)).map(|symbol| symbol.1.clone()).collect()
     }
 
     /// The design with one latch for each pair of twins, and for each pair a bit that says that both
@@ -79,6 +91,6 @@ impl Design {
         let agreements = agree.zip(self.twin_names.iter().map(String::as_str)).collect();
         let mut symbols = self.symbols.clone();
         symbols.values_mut().flatten().for_each(|bit| *bit = bit.within(&copies));
-        (Design { circuit, symbols, twins: Vec::new(), twin_names: Vec::new() }, agreements)
+        (Self::plain(circuit, symbols), agreements)
     }
 }

@@ -7,6 +7,7 @@
 mod abc;
 mod abstraction;
 mod aiger;
+mod arithmetic;
 mod btor;
 mod checker;
 mod circuit;

@@ -13,6 +13,8 @@ use crate::range::Range;
 
 /// A register of this many bits or fewer is cheaper left as it is.
 const NARROW: u32 = 3;
+/// Monitors are compared with all their bits if the checker's counters are no wider than this.
+const SHORT_COUNTER: u32 = 5;
 
 /// How much is remembered.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,12 +49,6 @@ struct Number {
     is_anchored: bool,
 }
 
-impl Number {
-    fn is_hidden(&self) -> bool {
-        self.range.width() > NARROW
-    }
-}
-
 /// The predicates relate the checker's counters for the rules in `focus` to those rules' timers.
 pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], detail: Detail) -> Choice {
     let emitted = harness.emitted.iter().flatten().filter_map(|name| design.word(name)).flatten();
@@ -67,22 +63,26 @@ pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], 
         Detail::Shield => (design.circuit.cone(&[holds]), Vec::new()),
     };
     let Numbers { timers, counters, others } = Numbers::new(harness, design, &cone, focus);
+    let is_short = counters.iter().all(|counter| counter.range.width() <= SHORT_COUNTER);
+    // A timer has a sign bit as well.
+    let narrow = if is_short && detail == Detail::Monitors { SHORT_COUNTER + 1 } else { NARROW };
+    let is_hidden = |number: &Number| number.range.width() > narrow;
     let is_in_focus = |timer: &&Number| timer.bits.iter().any(|bit| in_monitors[bit.node()]);
     let watched = timers.iter().filter(|timer| detail == Detail::Shield || is_in_focus(timer)).collect_vec();
 
     let mut circuit = design.circuit.clone();
     let winning = design.bit(&harness.names.probe(Probe::Winning));
     let mut predicates: Vec<Lit> = cone[winning.node()].then_some(winning).into_iter().collect();
-    for number in watched.iter().copied().chain(&counters).filter(|number| number.is_hidden()) {
+    for number in watched.iter().copied().chain(&counters).filter(|number| is_hidden(number)) {
         let near = if detail == Detail::Monitors { -1..=0 } else { -2..=1 };
         let limits = number.marks.iter().cartesian_product(near).map(|(mark, slack)| mark + slack);
         predicates.extend(sum_at_most(&mut circuit, &[number], limits));
     }
-    for number in others.iter().filter(|number| number.is_hidden() && detail == Detail::Shield) {
+    for number in others.iter().filter(|number| is_hidden(number) && detail == Detail::Shield) {
         predicates.extend(sum_at_most(&mut circuit, &[number], [number.range.lo - 1, number.range.hi]));
     }
     for (counter, timer) in counters.iter().cartesian_product(timers.iter().filter(is_in_focus)) {
-        if counter.is_hidden() || timer.is_hidden() {
+        if is_hidden(counter) || is_hidden(timer) {
             predicates.extend(sum_at_most(
                 &mut circuit,
                 &[counter, timer],
@@ -92,12 +92,13 @@ pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], 
     }
     // Each game that relies on an assumption has its own copy of the monitor.
     for (timer, other) in timers.iter().tuple_combinations().filter(|_| detail == Detail::Shield) {
-        if timer.is_hidden() && timer.range == other.range {
+        if is_hidden(timer) && timer.range == other.range {
             predicates.push(circuit.all_same(timer.bits.iter().copied().zip(other.bits.iter().copied())));
         }
     }
+    hidden.extend(&design.summarised);
     let numbers = [timers, counters, others].into_iter().flatten();
-    hidden.extend(numbers.filter(Number::is_hidden).flat_map(|number| number.bits));
+    hidden.extend(numbers.filter(is_hidden).flat_map(|number| number.bits));
     Choice { circuit, hidden, predicates }
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::abc::{self, Answer, Engine};
-use super::abstraction;
+use super::{abstraction, arithmetic};
 use super::circuit::Lit;
 use super::design::Design;
 use super::harness::Harness;
@@ -101,6 +101,7 @@ impl Prover<'_> {
 
     /// `model` behaves as `design` does, and as the reference.
     fn prove_rest(&self, design: &Design, mut model: Design, mut findings: Findings) -> Result<Findings> {
+        arithmetic::summarise(self.harness, &mut model);
         let Harness { checker, names, properties, .. } = self.harness;
         let (by_formulas, by_monitors) = (model.bit("assumed"), model.bit("assumed_by_monitors"));
         let assumptions: Vec<RuleId> = (0..checker.unbroken.len()).map(RuleId::Assumption).collect();
@@ -207,7 +208,7 @@ impl Prover<'_> {
 /// A bit that is `holds` in every real run, where `lemmas` are always true, and is easier to prove.
 fn assuming(model: &Design, lemmas: &[Lit], holds: Lit) -> (Design, Lit) {
     let mut model = model.clone();
-    let lemmas = model.circuit.all(lemmas.iter().copied());
+    let lemmas = model.circuit.all(lemmas.iter().copied().chain([model.fact]));
     let counts = model.circuit.so_far(lemmas);
     let holds = model.circuit.or(!counts, holds);
     (model, holds)

@@ -11,10 +11,13 @@ use wiring::{Page, Wiring};
 
 use super::Subject;
 use super::checker::{Checker, shape};
+use super::design::Design;
 use super::reference::Reference;
+use super::words::Word;
 use crate::error::Result;
 use crate::program::{Program, RuleId, Value};
 use crate::range::Range;
+use crate::spec::Kind;
 use crate::synthesis::Shield;
 use crate::targets::Port;
 use crate::targets::cut::Cut;
@@ -42,6 +45,20 @@ impl Property {
     }
 }
 
+/// A number that the formulas compare: an input, a proposal, or what is emitted.
+pub struct Operand {
+    /// Each of them carries it.
+    wires: Vec<String>,
+    pub range: Range,
+    pub is_output: bool,
+}
+
+impl Operand {
+    pub fn words(&self, design: &Design) -> Vec<Word> {
+        self.wires.iter().filter_map(|wire| design.word(wire)).collect()
+    }
+}
+
 pub struct Harness {
     pub top: String,
     pub text: String,
@@ -61,6 +78,7 @@ pub struct Harness {
     pub inputs: Vec<(String, Range)>,
     /// For each output, the wires on which the reference and the file emit it.
     pub emitted: Vec<[String; 2]>,
+    pub operands: Vec<Operand>,
     /// What a waveform shows beside them.
     pub shown: Vec<(String, Shape)>,
 }
@@ -115,7 +133,12 @@ impl Harness {
         let properties = page.properties.into_iter().map(|(property, _)| property).collect();
         let registers = reference.module.registers;
         let emitted = spec.outputs().map(|(id, _)| names.port(Port::Emitted(id)));
-        let emitted = emitted.map(|name| [format!("expected_{name}"), name]).collect();
+        let emitted = emitted.map(|name| [format!("expected_{name}"), name]).collect_vec();
+        let given = spec.signals.iter().zip(&inputs).map(|(signal, input)| (signal, vec![input.0.clone()]));
+        let settled = spec.outputs().zip(&emitted).map(|((_, signal), wires)| (signal, wires.to_vec()));
+        let operands = (given.chain(settled).filter(|(signal, _)| signal.kind != Kind::Bool))
+            .map(|(signal, wires)| Operand { wires, range: signal.range, is_output: signal.is_output })
+            .collect();
         Ok(Self {
             top: page.top,
             text,
@@ -129,6 +152,7 @@ impl Harness {
             twins,
             inputs,
             emitted,
+            operands,
             shown,
         })
     }
