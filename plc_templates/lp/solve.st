@@ -17,7 +17,7 @@ IF lp_holds THEN
         lp_grain := MIN(lp_grain, lp_weight[lp_j] * lp_a / 256);
     END_FOR;
     {% include "lp/greedy.st" %}
-    lp_holds := NOT lp_holds AND (lp_gap <= 0);
+    lp_holds := lp_can_meet AND NOT lp_holds;
 END_IF;
 IF lp_holds THEN
     (* The first vertex lies where that guess was before its last move. *)

@@ -1,14 +1,9 @@
 /* ---- The routine, and the usual case that needs no simplex method ---- */
 
-/* Meets the first row that the origin violates, if there is one. False if no point does. */
-static bool lp_meet_one_row(const lp_search *s, int64_t grain, lp_guess *guess) {
+/* Meets a row that the origin violates. False if no point does. */
+static bool lp_meet(const lp_search *s, const lp_plane *row, int64_t grain, lp_guess *guess) {
     int64_t sizes[LP_OUTPUTS];
     for (int i = 0; i < s->n; i++) guess->point[i] = 0;
-    guess->row = guess->last = 0;
-    guess->is_cheapest = true;
-    while (guess->row < s->row_count && s->rows[guess->row].bound >= 0) guess->row++;
-    if (guess->row == s->row_count) return true;
-    const lp_plane *row = &s->rows[guess->row];
     int64_t excess = -row->bound;
     for (int i = 0; i < s->n; i++) sizes[i] = lp_abs(row->normal[i]);
     for (;;) {
@@ -31,6 +26,27 @@ static bool lp_meet_one_row(const lp_search *s, int64_t grain, lp_guess *guess) 
         guess->is_cheapest = -excess * weight < grain * size;
         return true;
     }
+}
+
+/* Meets the row that is dearest to meet. False if there is one that no point meets. */
+static bool lp_make_guess(const lp_search *s, int64_t grain, lp_guess *dearest) {
+    int64_t most = 0;
+    for (int i = 0; i < s->n; i++) dearest->point[i] = 0;
+    dearest->row = dearest->last = 0;
+    dearest->is_cheapest = true;
+    for (int r = 0; r < s->row_count; r++) {
+        lp_guess guess;
+        if (s->rows[r].bound >= 0) continue;
+        if (!lp_meet(s, &s->rows[r], grain, &guess)) return false;
+        int64_t cost = lp_cost(s, guess.point, 0);
+        if (cost <= most) continue;
+        most = cost;
+        for (int i = 0; i < s->n; i++) dearest->point[i] = guess.point[i];
+        dearest->row = r;
+        dearest->last = guess.last;
+        dearest->is_cheapest = guess.is_cheapest;
+    }
+    return true;
 }
 
 /* A row over one output only narrows that output's range. */
@@ -85,7 +101,7 @@ static void lp_solve(const lp_problem *problem, const int64_t *bounds, const boo
         int64_t bound = s.rows[r].bound - lp_dot(n, s.rows[r].normal, origin);
         s.rows[r].bound = lp_clamp(bound, -2 * LP_MAX_SPAN, 2 * LP_MAX_SPAN);
     }
-    if (!lp_meet_one_row(&s, grain, &guess)) return;
+    if (!lp_make_guess(&s, grain, &guess)) return;
     bool is_easy = guess.is_cheapest && lp_admits(&s, guess.point);
     if (!is_easy) lp_run(&s, &guess, grain);
     for (int i = 0; i < n; i++) answer[i] = origin[i] + (is_easy ? guess.point[i] : s.best[i]);

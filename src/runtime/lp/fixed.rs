@@ -61,7 +61,7 @@ pub fn shrink(value: i64, bits: i32) -> i64 {
 }
 
 /// Two factors in nearly the ratio of `a` to `b`.
-pub fn shrink_pair(a: i64, b: i64) -> (i64, i64) {
-    let bits = excess_bits(a.abs().max(b.abs()));
-    (shrink(a, bits), shrink(b, bits))
+pub fn shrink_pair(a: i64, b: i64) -> (i32, i32) {
+    let bits = excess_bits(a.abs() | b.abs());
+    (shrink(a, bits) as i32, shrink(b, bits) as i32)
 }

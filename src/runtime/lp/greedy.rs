@@ -1,7 +1,7 @@
 //! The usual case, in which meeting one row is enough, needs no simplex method.
 
 use super::fixed::floor_div;
-use super::simplex::Region;
+use super::simplex::{Plane, Region};
 
 /// A grid point that meets one row, by moving the outputs that do most for their cost.
 pub struct Guess<const N: usize> {
@@ -14,12 +14,21 @@ pub struct Guess<const N: usize> {
 }
 
 impl<const N: usize> Region<'_, N> {
-    /// Meets the first row that the origin violates, if there is one. `None` if no point does.
-    pub fn meet_one_row(&self, grain: i32) -> Option<Guess<N>> {
+    /// Meets the row that is dearest to meet. `None` if there is one that no point meets.
+    pub fn guess(&self, grain: i32) -> Option<Guess<N>> {
+        let (mut dearest, mut most) = (Guess { point: [0; N], row: 0, last: 0, is_cheapest: true }, 0);
+        for (row, plane) in self.rows.iter().enumerate().filter(|row| row.1.bound < 0) {
+            let guess = self.meet(row, plane, grain)?;
+            let cost = self.cost(&guess.point, 0);
+            if cost > most {
+                (dearest, most) = (guess, cost);
+            }
+        }
+        Some(dearest)
+    }
+
+    fn meet(&self, row: usize, plane: &Plane<N>, grain: i32) -> Option<Guess<N>> {
         let mut point = [0; N];
-        let Some((row, plane)) = self.rows.iter().enumerate().find(|row| row.1.bound < 0) else {
-            return Some(Guess { point, row: 0, last: 0, is_cheapest: true });
-        };
         let (mut sizes, mut excess) = (plane.normal.map(i32::abs), -plane.bound);
         loop {
             let (mut last, mut size, mut weight) = (N, 0, 1);

@@ -100,7 +100,7 @@ fn solve_in<const N: usize>(
         largest_norm,
     };
     let grain = problem.grain();
-    let guess = region.meet_one_row(grain)?;
+    let guess = region.guess(grain)?;
     let best = if guess.is_cheapest && region.admits(&guess.point) {
         guess.point
     } else {

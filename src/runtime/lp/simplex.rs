@@ -196,7 +196,8 @@ impl<const N: usize> Region<'_, N> {
                 continue;
             }
             let Some(price) = self.price(vertex, j, way) else { continue };
-            let is_cheaper = |(own, other): (i64, i64)| price * other < best_price * own;
+            let is_cheaper =
+                |(own, other): (i32, i32)| price * i64::from(other) < best_price * i64::from(own);
             if best_slope == 0 || is_cheaper(shrink_pair(slope.abs(), best_slope)) {
                 (leaving, best_way, best_price, best_slope) = (j, way, price, slope.abs());
             }
@@ -218,8 +219,9 @@ impl<const N: usize> Region<'_, N> {
         for (j, &slope) in slopes.iter().enumerate() {
             if j != leaving && slope != 0 {
                 let (keep, mix) = shrink_pair(best_slope, slope * i64::from(wanted));
-                let mixed: [i64; N] =
-                    from_fn(|i| keep * i64::from(vertex.edges[j][i]) - mix * i64::from(edge[i]));
+                let mixed: [i64; N] = from_fn(|i| {
+                    i64::from(keep) * i64::from(vertex.edges[j][i]) - i64::from(mix) * i64::from(edge[i])
+                });
                 let bits = excess_bits(mixed.iter().fold(0, |bits, entry| bits | entry.abs()));
                 vertex.edges[j] = mixed.map(|entry| if entry == 0 { 0 } else { shrink(entry, bits) as i32 });
             }

@@ -81,7 +81,7 @@ const VARIABLES: [(&str, Type, &[Per], &str); 21] = [
         "",
     ),
     ("piece stage iteration work pass depth planes plane first_row leaving i j k", Type::Dint, &[], ""),
-    ("is_wanted is_complete is_narrow holds", Type::Bool, &[], ""),
+    ("is_wanted can_meet is_complete is_narrow holds", Type::Bool, &[], ""),
 ];
 
 /// The dimensions of an LP, with at least two of each: matiec skips a `FOR` loop of one pass.
@@ -127,13 +127,19 @@ fn are_pieces(a: &Lp, b: &Lp) -> bool {
     a.targets == b.targets && a.ranges == b.ranges
 }
 
+fn is_same(a: &Lp, b: &Lp) -> bool {
+    are_pieces(a, b)
+        && a.operands().eq(b.operands())
+        && a.rows.iter().zip(&b.rows).all(|(a, b)| a.coefficients == b.coefficients)
+}
+
 #[derive(Default)]
 pub struct Solver {
-    /// The sets of pieces that are still to be written, the next one last.
-    pending: Vec<Vec<Lp>>,
-    /// Which piece was asked for last, and how many its set has.
+    /// The pieces of each set of coupled outputs.
+    sets: Vec<Vec<Lp>>,
+    /// The set that was solved last, and which of its pieces was asked for.
+    solved: Option<usize>,
     piece: usize,
-    pieces: usize,
     /// From a name in the templates to the one in the block.
     names: FxHashMap<String, String>,
     pub variables: Vec<Variable>,
@@ -152,7 +158,7 @@ impl Solver {
             solver.variables.push(Variable { initial: vec![value.to_string()], ..constant });
         }
         let size = Size::covering(lps);
-        solver.pending = lps.chunk_by(are_pieces).rev().map(<[Lp]>::to_vec).collect();
+        solver.sets = lps.chunk_by(are_pieces).map(<[Lp]>::to_vec).collect();
         for (names, ty, shape, mut comment) in VARIABLES {
             for name in names.split_whitespace() {
                 let variable = solver.variable(name, ty, std::mem::take(&mut comment), locals);
@@ -192,7 +198,7 @@ impl Solver {
         self.element("lp_answers", format!("{}, {coordinate}", self.piece), Type::Lint).read()
     }
 
-    /// Writes the statements that solve `lp`, the program's next, unless an earlier piece's loop does.
+    /// Writes the statements that solve `lp`, unless the loop for an earlier piece does.
     pub fn solve(
         &mut self,
         lp: &Lp,
@@ -200,12 +206,15 @@ impl Solver {
         locals: &mut Locals,
         code: &mut Code,
     ) {
-        self.piece += 1;
-        if self.piece < self.pieces {
+        let place = |(set, pieces): (usize, &Vec<Lp>)| {
+            Some((set, pieces.iter().position(|piece| is_same(piece, lp))?))
+        };
+        let (set, piece) = self.sets.iter().enumerate().find_map(place).expect("the LP is the program's");
+        self.piece = piece;
+        if self.solved.replace(set) == Some(set) {
             return;
         }
-        let pieces = self.pending.pop().expect("each LP is solved once");
-        (self.piece, self.pieces) = (0, pieces.len());
+        let pieces = self.sets[set].clone();
         let size = Size::covering(&pieces);
         self.declare_tables(&pieces, &size, locals);
         let counter = &self.names["lp_piece"];
