@@ -100,6 +100,7 @@ impl<'a> Reader<'a> {
             }
         }
         self.check_width()?;
+        let was_mark_open = self.marks.known.is_none();
         for (index, (column, text)) in self.header.columns.iter().zip(self.rows.cells()).enumerate() {
             let Some(signal) = column.signal else { continue };
             match self.cells[signal].read(bare(text), &mut self.marks) {
@@ -111,6 +112,9 @@ impl<'a> Reader<'a> {
                     return Err(self.describe(Diagnostic::error, "trace::cell", index, problem));
                 }
             }
+        }
+        if was_mark_open && self.marks.comma_is_usual && self.marks.known == Some(Mark::Point) {
+            self.warn_of_doubtful_point();
         }
         self.check_time()?;
         Ok(Some(Row(self)))
@@ -162,6 +166,21 @@ impl<'a> Reader<'a> {
             None => format!("{file}, row {line}: has {found} cells, but the header has {width}"),
         };
         Err(Diagnostic::error("trace::row_width", message).with_help(help))
+    }
+
+    /// Where semicolons separate the cells, `1.250` may well mean 1250.
+    fn warn_of_doubtful_point(&mut self) {
+        let mut cells = self.header.columns.iter().zip(self.rows.cells());
+        let Some(column) = cells.position(|(column, text)| column.signal.is_some() && text.contains('.'))
+        else {
+            return;
+        };
+        if Decimal::evident_mark(bare(&self.rows.cells()[column])).is_none() {
+            let help = "pass `--decimal comma` if points group thousands, or else `--decimal point`";
+            let problem =
+                Problem::new("was read with a decimal point, but no number shows that it is one", help);
+            self.warnings.push(self.describe(Diagnostic::warning, "trace::decimal", column, problem));
+        }
     }
 
     fn check_time(&mut self) -> Result<()> {

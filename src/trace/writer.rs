@@ -142,9 +142,11 @@ fn earlier_status(columns: &[(&str, Option<SignalId>)]) -> std::ops::Range<usize
         .unwrap_or(0..0)
 }
 
+/// A NUL is replaced, because a file with one would not be read as text again.
 fn write_text(text: &str, out: &mut Vec<u8>) {
-    if text.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n')) {
-        out.extend_from_slice(format!("\"{}\"", text.replace('"', "\"\"")).as_bytes());
+    if text.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | 0)) {
+        let escaped = text.replace('"', "\"\"").replace('\0', "\u{fffd}");
+        out.extend_from_slice(format!("\"{escaped}\"").as_bytes());
     } else {
         out.extend_from_slice(text.as_bytes());
     }

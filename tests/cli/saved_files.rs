@@ -107,6 +107,14 @@ fn the_decimal_flag_settles_an_ambiguous_number() {
 }
 
 #[test]
+fn a_point_that_may_group_thousands_between_semicolons_gets_a_warning() {
+    let trace = "level;mode;valve;alarm\n1.250;idle;0;0\n";
+    assert_mentions(&run_on(trace, "").stderr, &["warning", "row 2, column 1", "--decimal comma"]);
+    assert_eq!(run_on(trace, "--decimal point").stderr, "");
+    assert_eq!(run_on(format!("{trace}1.25;idle;0;0\n"), "").stderr, "");
+}
+
+#[test]
 fn a_time_column_is_compared_with_the_period() {
     let timed = |title: &str, times: [&str; 3]| {
         format!(

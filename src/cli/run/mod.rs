@@ -133,7 +133,7 @@ fn on_target(
         cycles.push(Cycle { samples: row.samples().to_vec(), reals, ..Cycle::default() });
         rows.push(kept);
     }
-    if target == Target::Verilog {
+    if matches!(target, Target::Verilog | Target::Soc) {
         cosim::verilator::caveat(&shield.spec, &cycles).iter().for_each(console::report);
     }
     let execution = cosim::execute(shield, target, &args.emit.options(), &cycles)?;
