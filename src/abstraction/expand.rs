@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -287,8 +288,8 @@ impl Expander<'_, '_> {
             let sum =
                 gains.iter().fold(rest, |sum, (output, gain)| sum.plus(gain.constant, &Linear::of(*output)));
             self.test(&sum)
-        } else if let [(output, gain)] = &gains[..] {
-            self.scaled_output_below(*output, gain, &rest)
+        } else if let Some((gain, outputs)) = with_common_gain(&gains) {
+            self.scaled_outputs_below(&outputs, &gain, &rest)
         } else {
             stop(Stop::Needs("an LP whose coefficients change with the inputs"))
         };
@@ -298,11 +299,11 @@ impl Expander<'_, '_> {
         condition
     }
 
-    /// `gain * output + rest <= 0`, by the sign of a gain that depends on inputs.
-    fn scaled_output_below(&mut self, output: QuantityId, gain: &Linear, rest: &Linear) -> Condition {
+    /// `gain * outputs + rest <= 0`, by the sign of a gain that depends on inputs.
+    fn scaled_outputs_below(&mut self, outputs: &Linear, gain: &Linear, rest: &Linear) -> Condition {
         let [rising, falling] = [(1, gain.clone()), (-1, gain.negated())].map(|(sign, magnitude)| {
             let limit = self.predicates.quantity(Quantity::Quotient(rest.negated(), magnitude.clone()));
-            let within = self.test(&Linear::of(limit).negated().plus(sign, &Linear::of(output)));
+            let within = self.test(&Linear::of(limit).negated().plus(sign, outputs));
             (self.test(&magnitude).not(), within)
         });
         rising.0.choose(rising.1, falling.0.choose(falling.1, self.test(rest)))
@@ -319,6 +320,27 @@ impl Expander<'_, '_> {
     fn test(&mut self, linear: &Linear) -> Condition {
         Condition::Test(self.predicates.at_most_zero(linear))
     }
+}
+
+/// The sum of outputs times their gains as one gain times a sum of outputs, as in `x * (u + 2 * v)`.
+fn with_common_gain(gains: &[(QuantityId, Linear)]) -> Option<(Linear, Linear)> {
+    let parts = |gain: &Linear| gain.terms.iter().map(|term| term.1).chain([gain.constant]).collect_vec();
+    let content = |gain: &Linear| {
+        let parts = parts(gain);
+        parts.iter().fold(0, |factor: i64, part| factor.gcd(part)) * parts[0].signum()
+    };
+    let (first, whole) =
+        (&gains[0].1, gains.iter().fold(0, |factor: i64, gain| factor.gcd(&content(&gain.1))));
+    let reduced = |part: i64| part / content(first) * whole;
+    let common = Linear {
+        terms: first.terms.iter().map(|&(quantity, part)| (quantity, reduced(part))).collect(),
+        constant: reduced(first.constant),
+    };
+    let outputs = gains.iter().try_fold(Linear::default(), |sum, (output, gain)| {
+        let factor = content(gain) / whole;
+        (Linear::default().plus(factor, &common) == *gain).then(|| sum.plus(factor, &Linear::of(*output)))
+    });
+    Some((common, outputs?))
 }
 
 fn integer(value: &BigInt) -> i64 {

@@ -19,7 +19,6 @@ impl Summary {
         if group.requirements.is_empty() {
             return summary;
         }
-        summary.warnings = budget::optional(EFFORT, || vacuity::warnings(solved)).unwrap_or_default();
         let machine = budget::optional(EFFORT, || machine(solved, group)).flatten();
         summary.groups.push(GroupSummary {
             requirements: group.requirements.clone(),
@@ -48,6 +47,8 @@ impl Summary {
         summary.impossible.extend(
             clashes.map(|facts| facts.into_iter().map(|fact| predicates.describe(fact)).join(" and ")),
         );
+        // Last, since it adds predicates that the shield does not read.
+        summary.warnings = budget::optional(EFFORT, || vacuity::warnings(solved)).unwrap_or_default();
         summary
     }
 

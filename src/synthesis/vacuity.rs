@@ -1,17 +1,19 @@
-//! Finds requirements that no step can violate.
+//! Finds requirements that no run within the assumptions can violate.
 
 use super::solved::Solved;
+use crate::budget;
 use crate::error::Diagnostic;
-use crate::game::bdd::Bdd;
-use crate::game::{Arena, Atom, Memory};
+use crate::game::{Game, Players};
+
+/// For each requirement. One that takes longer to decide gets no warning.
+const EFFORT: u64 = 100_000;
 
 pub fn warnings(solved: &mut Solved) -> Vec<Diagnostic> {
     let (arena, legal) = (&mut solved.monitored.arena, solved.game.legal);
-    let idle = idle_memories(arena, legal);
     let spec = arena.net.spec();
     let harmless = solved.monitored.requirements.iter().filter(|monitor| {
-        let violated = arena.function(monitor.violated);
-        !can_happen(arena, violated & legal, &idle)
+        let game = Game::new(Players::Both, legal, arena.function(monitor.violated));
+        budget::optional(EFFORT, || !game.solve(arena).is_lost).unwrap_or(false)
     });
     let warnings = harmless.map(|monitor| {
         let rule = &spec.requirements[monitor.rule.index()];
@@ -22,34 +24,4 @@ pub fn warnings(solved: &mut Solved) -> Vec<Diagnostic> {
             )
     });
     warnings.collect()
-}
-
-/// The flags that are never set and the timers that never start.
-fn idle_memories(arena: &mut Arena, legal: Bdd) -> Vec<Memory> {
-    let mut idle = arena.memories.clone();
-    idle.retain(|&memory| !matches!(memory, Memory::Timer(timer) if arena.net.timers[timer].starts_running));
-    loop {
-        let count = idle.len();
-        // Memories are listed before those that feed them.
-        for index in (0..count).rev() {
-            let update = arena.update(idle[index]);
-            if can_happen(arena, update & legal, &idle) {
-                idle.remove(index);
-            }
-        }
-        if idle.len() == count {
-            return idle;
-        }
-    }
-}
-
-fn can_happen(arena: &mut Arena, steps: Bdd, idle: &[Memory]) -> bool {
-    let steps = steps.assign(|var| match arena.atom(var) {
-        Atom::Flag(flag) => idle.contains(&Memory::Flag(flag)).then_some(false),
-        Atom::Bound(bound) if bound.right.is_none() => {
-            bound.timers().any(|timer| idle.contains(&Memory::Timer(timer))).then_some(false)
-        }
-        _ => None,
-    });
-    !arena.is_never(steps)
 }

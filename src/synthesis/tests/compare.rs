@@ -4,13 +4,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::oracle::{Environment, Oracle, TooLarge, recovery_game};
 use super::play::Player;
-use super::refusal;
+use super::{faults, monitors, refusal, traits};
 use crate::error::{Diagnostic, Result, Source};
 use crate::spec::{self, Spec};
 use crate::synthesis::{Settings, Shield, Verdict, synthesise};
-
-/// The codes of errors by which synthesis may decline a spec that has a meaning.
-const DECLINING: [&str; 0] = [];
 
 /// How a spec came out when nothing was wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +23,7 @@ pub enum Agreed {
     NotProved,
     /// Synthesis says "not proved", but there is a shield.
     Missed,
-    Declined,
+    AssumesOutput,
     NoSpec,
     TooLarge,
 }
@@ -70,13 +67,25 @@ pub fn compare(text: &str) -> Result<Agreed, Mismatch> {
 
 fn judge(spec: &Spec) -> Result<Agreed, Stop> {
     let oracle = Oracle::new(spec)?;
-    match (synthesise(spec, &Settings::default()), oracle.assumptions.has_endless_run()) {
-        (Err(_), false) => Ok(Agreed::EmptyWorld),
-        (Ok(_), false) => wrong("assumptions that no run keeps are accepted", ""),
-        (Err(error), true) if DECLINING.contains(&code(&error).as_str()) => Ok(Agreed::Declined),
-        (Err(error), true) => wrong("error", format!("{}: {error}", code(&error))),
-        (Ok(Verdict::Realisable(shield)), true) => judge_shield(&shield, &oracle),
-        (Ok(Verdict::Refused(refusal)), true) => refusal::judge(spec, &refusal, &oracle),
+    let (assumes_output, is_empty) =
+        (oracle.assumptions.depends_on_replies(&oracle.alphabet), !oracle.assumptions.has_endless_run());
+    let may_be_cautious = traits::may_be_cautious(spec);
+    let agreed = match synthesise(spec, &Settings::default()) {
+        Err(error) => match code(&error).as_str() {
+            "synthesis::assumes_output" if assumes_output || is_empty => Agreed::AssumesOutput,
+            "synthesis::empty_world" if is_empty => Agreed::EmptyWorld,
+            code => return wrong("error", format!("{code}: {error}")),
+        },
+        Ok(_) if assumes_output => return wrong("an assumption that the shield could break is accepted", ""),
+        Ok(_) if is_empty && may_be_cautious => Agreed::Cautious,
+        Ok(_) if is_empty => return wrong("assumptions that no run keeps are accepted", ""),
+        Ok(Verdict::Realisable(shield)) => judge_shield(&shield, &oracle)?,
+        Ok(Verdict::Refused(refusal)) => refusal::judge(spec, &refusal, &oracle)?,
+    };
+    match agreed {
+        Agreed::Cautious if !may_be_cautious => wrong("cautious without need", ""),
+        Agreed::NotProved | Agreed::Missed if !may_be_cautious => wrong("not proved without need", ""),
+        _ => Ok(agreed),
     }
 }
 
@@ -106,5 +115,29 @@ fn judge_shield(shield: &Shield, oracle: &Oracle) -> Result<Agreed, Stop> {
         }
     }
     Player { shield, game: &game, alphabet: &oracle.alphabet, is_exact }.explore()?;
+    judge_warnings(shield, oracle)?;
+    let spec = &shield.spec;
+    if !spec.assumptions.is_empty()
+        && is_exact
+        && spec.recovery.is_none()
+        && !monitors::has_late_monitor(spec)
+    {
+        faults::play(shield, &oracle.alphabet, traits::memory(spec))?;
+    }
     Ok(agreed)
+}
+
+fn judge_warnings(shield: &Shield, oracle: &Oracle) -> Result<(), Stop> {
+    for (index, rule) in shield.spec.requirements.iter().enumerate() {
+        let name = format!("`{}`", rule.name);
+        let is_warned = shield.summary.warnings.iter().any(|warning| warning.to_string().contains(&name));
+        let bites = |environment| oracle.arena(&[index], environment).map(|arena| arena.has_losing_move());
+        if is_warned && bites(Environment::Prudent)? {
+            return wrong("a requirement that bites is said never to", name);
+        }
+        if !is_warned && !traits::may_be_cautious(&shield.spec) && !bites(Environment::Reckless)? {
+            return wrong("no warning for a requirement that never bites", name);
+        }
+    }
+    Ok(())
 }

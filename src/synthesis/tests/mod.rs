@@ -3,13 +3,16 @@
 //! `SHIELDC_SEEDS=1000..5000` draws those seeds in each family, instead of the quick sample.
 
 mod compare;
+mod faults;
 mod generate;
+mod monitors;
 mod oracle;
 mod oracle_checks;
 mod play;
 mod policy;
 mod refusal;
 mod shrink;
+mod traits;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -81,6 +84,15 @@ families! {
     future_condition: Shield, ShieldThatLooksAhead, Unrealisable;
     dwell: Shield, ShieldThatLooksAhead, Unrealisable;
     independent: Shield, ShieldThatLooksAhead, Unrealisable;
+    scaled: Shield, Unrealisable;
+    products: Shield, Unrealisable;
+    slew: Shield, Unrealisable;
+    thresholds: Shield, ShieldThatLooksAhead, Unrealisable;
+    modes: Shield, ShieldThatLooksAhead, Unrealisable;
+    feedback: Shield, Unrealisable, AssumesOutput;
+    relying: Shield, Unrealisable;
+    long_delays: Shield, ShieldThatLooksAhead, Unrealisable;
+    long_choices: Shield, ShieldThatLooksAhead, Unrealisable;
     recovering: Shield, ShieldThatLooksAhead;
     recovering_from_choice: Shield, SlowRecovery;
 }

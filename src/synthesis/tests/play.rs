@@ -12,7 +12,7 @@ use crate::program::{Model, Outcome, Sample, Status};
 use crate::spec::{Kind, Spec};
 use crate::synthesis::Shield;
 
-const MAX_STEPS: usize = 12_000;
+const MAX_STEPS: usize = 4000;
 
 pub struct Player<'a> {
     pub shield: &'a Shield,
@@ -38,6 +38,10 @@ pub fn describe(spec: &Spec, values: &[i64]) -> String {
     spec.signals.iter().zip(values).map(|(signal, value)| format!("{}={value}", signal.name)).join(" ")
 }
 
+pub fn samples(values: &[i64]) -> Vec<Sample> {
+    values.iter().map(|&value| Sample { value, status: Status::Exact }).collect()
+}
+
 impl<'a> Player<'a> {
     pub fn explore(&self) -> Result<(), Stop> {
         let program = &self.shield.program;
@@ -54,7 +58,7 @@ impl<'a> Player<'a> {
             rng.shuffle(&mut letters);
             self.propose_nothing(&mut visit, letters[0], &mut rng)?;
             for proposed in letters {
-                let outcome = visit.model.evaluate(&self.samples(proposed)).clone();
+                let outcome = visit.model.evaluate(&samples(self.alphabet.values(proposed))).clone();
                 let Some((emitted, position)) = self.judge(&visit, proposed, &outcome)? else { continue };
                 let monitors = program.registers.iter().filter(|register| register.is_monitor);
                 let registers = monitors.map(|register| visit.model.value(register.next)).collect_vec();
@@ -72,10 +76,6 @@ impl<'a> Player<'a> {
             }
         }
         Ok(())
-    }
-
-    fn samples(&self, letter: Letter) -> Vec<Sample> {
-        self.alphabet.values(letter).iter().map(|&value| Sample { value, status: Status::Exact }).collect()
     }
 
     /// The letter with the inputs of `proposed` and the outputs of `outcome`, and its move.
@@ -164,7 +164,7 @@ impl<'a> Player<'a> {
         let spec = &self.shield.spec;
         let numbers = spec.outputs().filter(|(_, output)| output.kind == Kind::Real).collect_vec();
         let Some((id, _)) = rng.choice(numbers).filter(|_| spec.recovery.is_none()) else { return Ok(()) };
-        let mut samples = self.samples(letter);
+        let mut samples = samples(self.alphabet.values(letter));
         samples[id].status = Status::Missing;
         let outcome = visit.model.evaluate(&samples).clone();
         match self.emitted(visit, letter, &outcome)?.1 {

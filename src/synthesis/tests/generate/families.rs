@@ -1,91 +1,8 @@
-//! Kinds of spec. The first few are free-form; each of the others aims at one path through synthesis.
+//! Kinds of spec about time. The first few are free-form; each of the others aims at one path through synthesis.
 
 use super::Side::{Either, Input, Output};
 use super::formula::Shape;
 use super::{Draft, Side};
-
-impl Draft {
-    fn few_booleans(&mut self) {
-        self.booleans(Input, 1..=2);
-        self.booleans(Output, 1..=2);
-    }
-
-    fn mixed_signals(&mut self) {
-        self.repeat(1..=2, |draft| drop(draft.number(Input, 3)));
-        self.number(Output, 6);
-        match self.within(0..=5) {
-            0 => self.enumeration(Input),
-            1 => self.enumeration(Output),
-            2 => drop(self.number(Output, 3)),
-            3 | 4 => drop(self.booleans(Output, 1..=1)),
-            _ => {}
-        }
-    }
-
-    /// Most are responses, since an arbitrary formula is seldom realisable.
-    fn free_requirement(&mut self, shape: Shape) {
-        let side = self.pick(&[Output, Output, Either]);
-        let duty = self.formula(Shape { side, ..shape });
-        let trigger = self.formula(Shape { depth: self.pick(&[0, 0, 1]), ..shape.negated() });
-        match self.within(0..=9) {
-            0 => self.rule("require", &duty),
-            1 => self.rule("require", &format!("always{} ({trigger} -> {duty})", self.window(6))),
-            2 | 3 => self.require(&duty),
-            _ => self.require(&format!("{trigger} -> {duty}")),
-        }
-    }
-
-    fn free_assumption(&mut self, reads_prev: bool) {
-        let promise = self.formula(Shape { reads_prev, ..Shape::nested(Input, self.pick(&[0, 1, 1, 2])) });
-        let assumption = match self.within(0..=5) {
-            0 => promise,
-            1 => format!("(prev {}) -> {promise}", self.formula(Shape::past(Output, self.pick(&[0, 1])))),
-            2 => format!("{} -> next {promise}", self.literal(Output)),
-            _ => format!("{} -> {promise}", self.formula(Shape::past(Input, self.pick(&[0, 1])))),
-        };
-        self.assume(&assumption);
-    }
-
-    /// An input that comes seldom, does not last, or lasts a while.
-    fn timed_assumption(&mut self, longest: i64) {
-        let (event, steps) = (self.literal(Input), self.within(1..=longest));
-        self.assume(&match self.within(0..=2) {
-            0 => format!("{event} -> always[1, {steps}] not {event}"),
-            1 => format!("eventually[0, {steps}] {event}"),
-            _ => format!("rise({event}) -> always[0, {steps}] {event}"),
-        });
-    }
-
-    /// A deadline, a lock-out, a hold or a limit on how long something lasts.
-    fn timed_requirement(&mut self, bounds: std::ops::RangeInclusive<i64>) {
-        let (cause, own, effect) = (self.literal(Either), self.literal(Output), self.literal(Output));
-        let steps = self.within(bounds);
-        self.require(&match self.within(0..=10) {
-            0 | 1 => format!("{cause} -> eventually[0, {steps}] {effect}"),
-            2 => format!("eventually[0, {steps}] {effect}"),
-            3 => format!("{own} -> always[1, {steps}] {effect}"),
-            4 => format!("rise({own}) -> always[0, {steps}] {effect}"),
-            5 => format!("fall({own}) -> always[0, {steps}] not {own}"),
-            6 => format!("{own} -> historically[1, {steps}] {effect}"),
-            7 => format!("eventually[0, {steps}] ({effect} or once[0, {}] {cause})", self.within(1..=4)),
-            8 => format!("{cause} -> {own} {}[0, {steps}] {effect}", self.pick(&["until", "unless"])),
-            9 => format!("{cause} -> eventually[{}, {}] {effect}", self.within(1..=2), steps + 1),
-            _ => format!("{cause} -> {effect}"),
-        });
-    }
-
-    /// Something for the main requirement to clash with.
-    fn rivals(&mut self) {
-        self.repeat(0..=2, |draft| draft.timed_requirement(1..=5));
-        if self.one_in(3) {
-            self.timed_assumption(6);
-        }
-    }
-
-    fn recovery_time(&mut self) {
-        self.lines.push(format!("recover within {} steps", self.within(1..=4)));
-    }
-}
 
 pub fn nested(draft: &mut Draft) {
     draft.few_booleans();
@@ -109,43 +26,6 @@ pub fn assumed(draft: &mut Draft) {
     draft.few_booleans();
     draft.repeat(1..=2, |draft| draft.free_assumption(false));
     draft.repeat(1..=3, |draft| draft.free_requirement(Shape::nested(Either, draft.pick(&[0, 1, 2]))));
-}
-
-fn numbers(draft: &mut Draft, reads_prev: bool) {
-    draft.mixed_signals();
-    if draft.one_in(3) {
-        draft.free_assumption(reads_prev);
-    }
-    if draft.one_in(2) {
-        draft.lines.push(format!("history {}", draft.within(1..=5)));
-    }
-    draft.repeat(1..=3, |draft| {
-        draft.free_requirement(Shape { reads_prev, ..Shape::nested(Either, draft.pick(&[0, 0, 1, 1, 2])) });
-    });
-}
-
-pub fn numeric(draft: &mut Draft) {
-    numbers(draft, false);
-}
-
-pub fn numeric_prev(draft: &mut Draft) {
-    numbers(draft, true);
-}
-
-pub fn coupled(draft: &mut Draft) {
-    draft.booleans(Input, 0..=1);
-    let input = draft.number(Input, 3);
-    let outputs = [draft.number(Output, 5), draft.number(Output, 5)];
-    draft.repeat(1..=3, |draft| {
-        let [x, y] =
-            outputs.each_ref().map(|name| format!("{} * {name}", draft.pick(&[1, 1, 1, -1, -1, 2, -3])));
-        let sum =
-            draft.pick(&[format!("{x} + {y}"), format!("{x} + {y} - {input}"), format!("abs({x} + {y})")]);
-        let bound =
-            format!("{sum} {} {}", draft.pick(&["<=", ">=", "<", ">", "==", "!="]), draft.within(-1..=3));
-        let timing = draft.pick(&["", "", "next", "eventually[0, 2]", "always[0, 2]"]);
-        draft.require(&format!("{} -> {timing} ({bound})", draft.literal(Either)));
-    });
 }
 
 /// Duties that depend on the past of the inputs alone.
@@ -267,6 +147,86 @@ pub fn independent(draft: &mut Draft) {
     });
     draft.hidden = 0;
     draft.repeat(0..=2, |draft| draft.free_assumption(false));
+}
+
+/// A plant that answers what the shield emits; some of these promises read an output too soon.
+pub fn feedback(draft: &mut Draft) {
+    draft.few_booleans();
+    draft.repeat(1..=2, |draft| {
+        let (command, answer, steps) = (draft.literal(Output), draft.literal(Input), draft.within(1..=4));
+        draft.assume(&match draft.within(0..=6) {
+            0 => format!("{command} -> eventually[1, {steps}] {answer}"),
+            1 => format!("{command} -> always[1, {steps}] {answer}"),
+            2 => format!("prev historically[0, {steps}] {command} -> {answer}"),
+            3 => format!("rise({answer}) -> once[1, {steps}] {command}"),
+            4 => format!("{command} -> next ({} unless {answer})", draft.literal(Input)),
+            5 => format!("{answer} <-> prev {command}"),
+            _ => draft.formula(Shape::nested(Either, draft.pick(&[1, 2]))),
+        });
+    });
+    draft.repeat(1..=2, |draft| {
+        let (event, steps) = (draft.literal(Input), draft.within(0..=6));
+        draft.require(&format!("{} -> eventually[0, {steps}] {event}", draft.literal(Either)));
+    });
+    draft.repeat(0..=1, |draft| draft.timed_requirement(1..=4));
+}
+
+/// Opposite duties that only an assumption keeps apart, so that breaking it costs a requirement.
+pub fn relying(draft: &mut Draft) {
+    let inputs = draft.booleans(Input, 2..=2);
+    draft.booleans(Output, 0..=1);
+    draft.number(Output, 3);
+    let (duty, gap) = (draft.literal(Output), draft.within(0..=5));
+    for (own, other, sign) in [(&inputs[0], &inputs[1], ""), (&inputs[1], &inputs[0], "not")] {
+        draft.assume(&format!("{own} -> always[0, {gap}] not {other}"));
+        let window = draft.window(3);
+        let timing = draft.pick(&[String::new(), format!("always{window}"), format!("eventually{window}")]);
+        draft.require(&format!("{own} -> {timing} {sign} {duty}"));
+    }
+    draft.repeat(0..=2, |draft| draft.timed_requirement(1..=3));
+}
+
+/// Delays that take a delay line or pairs of timers. The cause is rare, so that brute force can follow it.
+pub fn long_delays(draft: &mut Draft) {
+    draft.booleans(Input, 1..=1);
+    draft.booleans(Output, 1..=1);
+    let source = draft.literal(draft.pick(&[Input, Input, Output]));
+    let cause = format!("rise(historically[0, {}] {source})", draft.within(7..=12));
+    let (from, effect) = (draft.within(17..=20), draft.literal(Output));
+    let window = format!("[{from}, {}]", from + draft.pick(&[0, 1, 3, 20]));
+    draft.require(&match draft.within(0..=2) {
+        0 => format!("{cause} -> always{window} {effect}"),
+        1 => format!("{cause} -> eventually{window} {effect}"),
+        _ => format!("{effect} -> once{window} {cause}"),
+    });
+    draft.repeat(0..=2, |draft| draft.timed_requirement(1..=3));
+}
+
+/// Choices between windows, which a monitor may judge only when they have all passed.
+pub fn long_choices(draft: &mut Draft) {
+    draft.booleans(Input, 1..=1);
+    draft.booleans(Output, 1..=2);
+    let timed = |draft: &Draft| {
+        let (operator, side) =
+            (draft.pick(&["always", "always", "eventually"]), draft.pick(&[Output, Either]));
+        format!("({operator}[0, {}] {})", draft.within(3..=9), draft.literal(side))
+    };
+    let (first, second) = (timed(draft), timed(draft));
+    let duty = match draft.within(0..=3) {
+        0 => format!("{first} or {second}"),
+        1 => format!("{first} or {second} or {}", timed(draft)),
+        2 => format!("eventually[0, {}] ({first} and {second})", draft.within(1..=5)),
+        _ => format!("{} until[0, {}] {second}", draft.literal(Output), draft.within(2..=6)),
+    };
+    draft.require(&format!("{} -> ({duty})", draft.literal(Either)));
+    draft.rivals();
+}
+
+/// One requirement, for its monitor alone.
+pub fn long_windows(draft: &mut Draft) {
+    draft.booleans(Input, 3..=3);
+    draft.stretch = draft.pick(&[1, 3, 8, 15]);
+    draft.free_requirement_on(Input, Shape::nested(Input, draft.pick(&[1, 2, 2, 3])));
 }
 
 pub fn recovering(draft: &mut Draft) {

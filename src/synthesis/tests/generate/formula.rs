@@ -38,8 +38,8 @@ impl Draft {
     }
 
     pub(super) fn window(&self, longest: i64) -> String {
-        let from = if self.one_in(2) { 0 } else { self.within(1..=longest.min(3)) };
-        format!("[{from}, {}]", self.within(from.max(1)..=longest))
+        let from = if self.one_in(2) { 0 } else { self.within(1..=longest.min(3) * self.stretch) };
+        format!("[{from}, {}]", self.within(from.max(1)..=longest * self.stretch))
     }
 
     pub(super) fn literal(&self, side: Side) -> String {
@@ -60,7 +60,7 @@ impl Draft {
         };
         let timed = |operator: &str, may_be_endless: bool| match self.within(1..=8) {
             1 if may_be_endless => operator.to_string(),
-            2 if may_be_endless => format!("{operator}[{}, inf]", self.within(1..=3)),
+            2 if may_be_endless => format!("{operator}[{}, inf]", self.within(1..=3 * self.stretch)),
             _ => format!("{operator}{}", self.window(4)),
         };
         let past = |shape| Shape { future: false, ..shape };

@@ -2,8 +2,11 @@
 
 mod families;
 mod formula;
+mod numbers;
+mod statements;
 
 pub use families::*;
+pub use numbers::*;
 
 use std::ops::RangeInclusive;
 
@@ -12,7 +15,8 @@ pub type Family = fn(&mut Draft);
 
 pub fn draw(family: Family, seed: u64) -> String {
     let rng = std::cell::RefCell::new(fastrand::Rng::with_seed(seed));
-    let mut draft = Draft { rng, signals: Vec::new(), hidden: 0, lines: vec!["shield drawn".into()] };
+    let mut draft =
+        Draft { rng, signals: Vec::new(), hidden: 0, stretch: 1, lines: vec!["shield drawn".into()] };
     family(&mut draft);
     draft.lines.join("\n")
 }
@@ -23,6 +27,8 @@ pub struct Draft {
     signals: Vec<Signal>,
     /// Formulas leave the first so many signals alone.
     hidden: usize,
+    /// Windows are up to this many times as long as is asked for.
+    stretch: i64,
     lines: Vec<String>,
 }
 

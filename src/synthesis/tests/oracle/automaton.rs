@@ -83,6 +83,12 @@ impl Automaton {
         self.without_dead_ends().0[0].iter().any(Option::is_some)
     }
 
+    /// Whether in some step the outputs alone decide if there is a violation.
+    pub fn depends_on_replies(&self, alphabet: &Alphabet) -> bool {
+        let mut choices = self.0.iter().flat_map(|row| row.chunks(alphabet.replies));
+        choices.any(|replies| !replies.iter().map(Option::is_some).all_equal())
+    }
+
     /// Moore's partition refinement.
     fn minimal(self) -> Self {
         let (mut class_of, mut count) = (vec![0; self.0.len()], 1);

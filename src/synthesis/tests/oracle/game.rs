@@ -41,6 +41,10 @@ impl Arena {
         Ok(Self { moves, replies: alphabet.replies, sees_proposal: false })
     }
 
+    pub fn has_losing_move(&self) -> bool {
+        self.moves.iter().flatten().any(|reply| *reply == Move::Lost)
+    }
+
     pub fn solve(mut self) -> Game {
         let is_winning = greatest_fixpoint(self.moves.len(), |position, is_winning| {
             let wins = |reply: &Move| match reply {
