@@ -277,6 +277,11 @@ impl Expander<'_, '_> {
                 rest = rest.plus(coefficient, &self.product(factors));
                 continue;
             }
+            if factors[1..].iter().any(|&factor| self.predicates.as_output(factor).is_some()) {
+                stop(Stop::Needs(
+                    "a product of two outputs at step 0, where `prev` of an output without `init` is the output itself",
+                ));
+            }
             if gains.last().is_none_or(|gain| gain.0 != factors[0]) {
                 gains.push((factors[0], Linear::default()));
             }
@@ -291,7 +296,9 @@ impl Expander<'_, '_> {
         } else if let Some((gain, outputs)) = with_common_gain(&gains) {
             self.scaled_outputs_below(&outputs, &gain, &rest)
         } else {
-            stop(Stop::Needs("an LP whose coefficients change with the inputs"))
+            stop(Stop::Needs(
+                "a comparison of several outputs whose coefficients depend on the inputs in different ways",
+            ))
         };
         if constant.bits() > 61 && !matches!(condition, Condition::Test(Test::Const(_))) {
             stop(Stop::Needs("numbers wider than 62 bits"));

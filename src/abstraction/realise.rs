@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::predicates::{Fact, Linear, Point, Predicates, Quantity, QuantityId, sum_span};
 use super::solver::{self, Feasibility, Row};
@@ -59,15 +59,14 @@ impl Predicates<'_> {
     /// A row a fact, then the rows that define quotients by a constant. `columns` numbers the quantities.
     pub fn rows(&self, facts: &[Fact], columns: &mut IndexSet<QuantityId>) -> Vec<Row> {
         let mut pending = facts.iter().map(|&fact| self.inequality(fact)).collect_vec();
-        let mut rows = Vec::new();
+        let (mut rows, mut defined) = (Vec::new(), FxHashSet::default());
         while let Some(Linear { terms, constant }) = pending.get(rows.len()).cloned() {
             let mut row = Row { terms: Vec::new(), bound: -constant };
             for (quantity, coefficient) in terms {
-                let (column, is_new) = columns.insert_full(quantity);
-                row.terms.push((column, coefficient));
+                row.terms.push((columns.insert_full(quantity).0, coefficient));
                 if let Quantity::Quotient(dividend, divisor) = &self[quantity]
-                    && is_new
                     && divisor.terms.is_empty()
+                    && defined.insert(quantity)
                 {
                     let remainder = dividend.plus(-divisor.constant, &Linear::of(quantity));
                     pending.extend([remainder.negated(), remainder.offset(1 - divisor.constant)]);

@@ -117,6 +117,7 @@ impl Arena<'_> {
 
     /// At least the states in which some inputs make `bdd` true.
     pub fn exists_inputs(&mut self, bdd: Bdd) -> Bdd {
+        let bdd = self.tabulated(bdd);
         let (predicates, plain): (Vec<_>, Vec<_>) =
             self.vars_in(bdd, Role::Input).into_iter().partition(|&var| self.predicate(var).is_some());
         let mut bdd = bdd.exists(&plain);
@@ -138,7 +139,7 @@ impl Arena<'_> {
                 self.exists_by_points(bdd, &vars)
             };
         }
-        bdd
+        if self.past.is_empty() { bdd } else { self.without_implied_predicates(bdd) }
     }
 
     /// Tries values for the signals of `vars` until no others can add to the answer.

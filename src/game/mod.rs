@@ -17,6 +17,7 @@ mod region;
 mod solve;
 mod state;
 mod strategy;
+mod tabulate;
 mod zone;
 
 pub use arena::{Arena, Atom, Doubt, Memory, Role};

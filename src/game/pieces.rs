@@ -11,7 +11,7 @@ use crate::spec::SignalId;
 
 const MOST_INTERVALS: usize = 1024;
 /// Each is a linear program in every step.
-const MOST_COUPLED_PIECES: usize = 64;
+const MOST_COUPLED_PIECES: usize = 256;
 
 /// The values that meet every limit whose condition holds.
 pub struct Piece {
@@ -45,7 +45,7 @@ impl Arena<'_> {
                     stop(Stop::Needs("more than 1,024 separate safe intervals for one output"))
                 }
                 count if count > MOST_COUPLED_PIECES && unit.len() > 1 => {
-                    stop(Stop::Needs("more than 64 convex pieces for one set of coupled outputs"))
+                    stop(Stop::Needs("more than 256 convex pieces for one set of coupled outputs"))
                 }
                 _ => {}
             }

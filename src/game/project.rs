@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arena::{Arena, Doubt, Role};
 use super::bdd::{Bdd, Literal, Var};
-use crate::abstraction::solver::{self, Projection, Witness};
+use crate::abstraction::solver::{self, Feasibility, Projection, Row, Witness};
 use crate::abstraction::{Fact, Linear, Quantity, QuantityId, Realisation};
 use crate::budget::{self, Stop, stop};
 use crate::spec::SignalId;
@@ -82,6 +82,13 @@ impl Arena<'_> {
                 continue;
             }
             let mut shadow = self.shadow(&cube, side);
+            if matches!(side, Side::Inputs) && shadow.doubt.is_some() {
+                // What is known of the earlier values may rule out what the shadow cannot.
+                if let Realisation::Impossible(core) = self.realise(&self.facts(&self.tightest(&path))) {
+                    open = open.and_not(self.all_facts(&core));
+                    continue;
+                }
+            }
             self.doubts.extend(shadow.doubt);
             let settled = Bdd::cube(&cube);
             // A constraint that costs nothing to add lets one recipe serve more cases.
@@ -205,10 +212,19 @@ impl Arena<'_> {
             return Shadow { condition: Bdd::TRUE, recipe: None, doubt };
         }
         let ranges = columns.iter().map(|&quantity| predicates.range(quantity)).collect_vec();
-        let exact = solver::project(&ranges, present, &rows).filter(|projection| projection.is_exact);
-        let condition = exact.as_ref().map_or(Bdd::TRUE, |projection| self.conditions(projection, &columns));
+        let mut projection = solver::project(&ranges, present, &rows);
+        let is_projected = projection.as_ref().is_some_and(|projection| projection.is_exact);
+        if let Some(projection) = projection.as_mut().filter(|_| !is_projected) {
+            // The environment must not lose a move, so only what the rows imply may be asked.
+            projection.conditions.retain(|row| {
+                let terms = row.terms.iter().map(|&(column, factor)| (column, -factor)).collect();
+                let refuted = [&rows[..], &[Row { terms, bound: -row.bound - 1 }]].concat();
+                matches!(solver::solve(&ranges, &refuted), Feasibility::Impossible(_))
+            });
+        }
+        let condition = projection.map_or(Bdd::TRUE, |projection| self.conditions(&projection, &columns));
         let forgotten = self.vars_in(condition, Role::Input);
-        let is_exact = exact.is_some() && is_linear && forgotten.is_empty();
+        let is_exact = is_projected && is_linear && forgotten.is_empty();
         Shadow {
             condition: condition.exists(&forgotten),
             recipe: None,

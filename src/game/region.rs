@@ -107,7 +107,7 @@ impl Arena<'_> {
     }
 
     /// Of each chain, the one upper and the one lower bound that imply the others.
-    pub(super) fn tightest(&self, literals: &[Literal]) -> Vec<Literal> {
+    pub fn tightest(&self, literals: &[Literal]) -> Vec<Literal> {
         let links = literals.iter().filter_map(|&(var, holds)| {
             let (chain, bound) = self.link(var)?;
             Some(((chain, holds), if holds { bound } else { -bound }, var))

@@ -8,7 +8,7 @@ use super::workshop::Workshop;
 use super::{ForcingTrace, Reason, Refusal, cure};
 use crate::abstraction::resting_value;
 use crate::budget;
-use crate::game::forcing_trace;
+use crate::game::{Values, forcing_trace};
 
 /// For each game that is solved only to explain a refusal.
 pub const EFFORT: u64 = 10_000_000;
@@ -72,20 +72,43 @@ pub fn refusal(workshop: &Workshop, lost: &[(Group, Reason)]) -> Refusal {
                 return;
             }
             refusal.reason = self::reason(&solved);
-            let arena = &mut solved.monitored.arena;
-            let trace = budget::optional(EFFORT, || {
-                forcing_trace(arena, &solved.game, &solved.solution, &group.inputs, &group.outputs)
-            });
-            let (rows, is_reactive) = trace.flatten().unwrap_or_default();
-            let resting = || workshop.spec.signals.iter().map(resting_value).enumerate();
-            let full = rows.iter().map(|(steps, values)| {
-                (*steps, resting().map(|(id, resting)| *values.get(&id).unwrap_or(&resting)).collect())
-            });
-            refusal.forcing = (solved.doubts.is_empty() && !rows.is_empty())
-                .then(|| ForcingTrace { rows: full.collect(), is_reactive });
+            let (rows, is_reactive) = play_out(&mut solved, &group).unwrap_or_default();
+            refusal.forcing = solved.doubts.is_empty().then(|| table(workshop, &rows, is_reactive)).flatten();
             cures = cure::candidates(&mut solved, &rows);
         })
     });
-    refusal.cure = cure::first_that_works(workshop, &refusal.conflict, cures);
+    if refusal.forcing.is_some() && group.assumptions.len() < workshop.spec.assumptions.len() {
+        refusal.forcing = within_every_assumption(workshop, &group).or(refusal.forcing);
+    }
+    // A cure for the conflict alone may only uncover the next one.
+    let whole = lost.iter().map(|game| &game.0.requirements).find(|all| all.contains(&refusal.conflict[0]));
+    let goals = whole.into_iter().chain([&refusal.conflict]).dedup().collect_vec();
+    refusal.cure = goals.into_iter().find_map(|goal| cure::first_that_works(workshop, goal, &cures));
     refusal
+}
+
+fn play_out(solved: &mut Solved, group: &Group) -> Option<(Vec<(u64, Values)>, bool)> {
+    let Solved { monitored, game, solution, .. } = solved;
+    budget::optional(EFFORT, || {
+        forcing_trace(&mut monitored.arena, game, solution, &group.inputs, &group.outputs)
+    })?
+}
+
+fn table(workshop: &Workshop, rows: &[(u64, Values)], is_reactive: bool) -> Option<ForcingTrace> {
+    let resting = || workshop.spec.signals.iter().map(resting_value).enumerate();
+    let full = rows.iter().map(|(steps, values)| {
+        (*steps, resting().map(|(id, resting)| *values.get(&id).unwrap_or(&resting)).collect())
+    });
+    (!rows.is_empty()).then(|| ForcingTrace { rows: full.collect(), is_reactive })
+}
+
+/// A forcing trace in which the inputs that the conflict does not read keep their assumptions too.
+fn within_every_assumption(workshop: &Workshop, group: &Group) -> Option<ForcingTrace> {
+    let group = Group::merged(workshop.spec, workshop.grouper.clusters.iter().chain([group]));
+    workshop.attempt(EFFORT / 4, || {
+        solve(workshop, &group, |mut solved| {
+            let (rows, is_reactive) = play_out(&mut solved, &group).filter(|_| solved.doubts.is_empty())?;
+            table(workshop, &rows, is_reactive)
+        })
+    })?
 }

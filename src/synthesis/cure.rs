@@ -4,65 +4,94 @@
 //! solved again, so a cure that is shown works as it is printed.
 
 use itertools::Itertools;
+use num_bigint::BigInt;
 
 use super::promises;
 use super::solved::{Solved, solve};
 use super::workshop::Workshop;
 use crate::budget;
 use crate::error::Source;
-use crate::game::bdd::{Bdd, Literal};
+use crate::game::bdd::{Bdd, Literal, Var};
 use crate::game::{Arena, Atom, Role, Values};
-use crate::spec;
+use crate::spec::{self, Spec, decimal};
 
-const EFFORT: u64 = 4_000_000;
-const EFFORT_A_CANDIDATE: u64 = 400_000;
-const MOST_CANDIDATES: usize = 80;
+const EFFORT: u64 = 2_000_000;
+const EFFORT_A_CANDIDATE: u64 = 200_000;
+const MOST_OF_A_KIND: usize = 8;
+const MOST_ROWS: usize = 32;
 const MOST_CASES: usize = 4;
+/// Stands for a candidate's time bound.
+const BOUND: &str = "?";
 
-pub enum Candidate {
-    Never(String),
-    /// After the first, the second does not occur for at most this many steps.
-    Apart(String, String, u64),
+/// A formula, and if it has a bound, the steps that ask most of the inputs and steps that ask too little.
+pub struct Candidate {
+    formula: String,
+    bounds: Option<(u64, u64)>,
 }
 
-/// The weakest first. `rows` are the forcing inputs.
-pub fn candidates(solved: &mut Solved, rows: &[(u64, Values)]) -> Vec<Candidate> {
-    let arena = &mut solved.monitored.arena;
-    let mut candidates = Vec::new();
-    let at_once = solved.game.legal.and_not(arena.exists_outputs(!solved.game.bad));
-    let hidden = at_once.support().into_iter().filter(|&var| !is_about_inputs(arena, var)).collect_vec();
-    let at_once = arena.simplified(at_once.exists(&hidden), solved.game.legal.exists(&hidden));
-    let at_once =
-        arena.describe(at_once, MOST_CASES).filter(|_| at_once.node().is_some()).map(Candidate::Never);
+/// Something that is true of one input, or of one sum, in a step.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Event {
+    /// Low for those that are the more likely to set a duty off.
+    rank: u8,
+    set: Bdd,
+    text: String,
+    negation: String,
+}
 
-    let seen = rows.iter().map(|row| literals(arena, &row.1)).collect_vec();
-    let text = |literal| arena.describe_literal(literal).unwrap_or_default();
-    let together = seen.iter().rev().flat_map(|row| row.iter().copied().tuple_combinations()).unique();
-    let together = together.sorted_by_key(|&(a, b): &(Literal, Literal)| (!a.1 as u8) + (!b.1 as u8));
-    let together = together.map(|(a, b)| Candidate::Never(format!("{} and {}", text(a), text(b))));
-    let longest: u64 = arena.net.timers.iter().map(|timer| timer.longest).sum();
-    let reach = longest + arena.net.flags.len() as u64 + 1;
+/// The weakest kinds first. `rows` are the forcing inputs.
+pub fn candidates(solved: &mut Solved, rows: &[(u64, Values)]) -> Vec<Candidate> {
+    let at_once = lost_at_once(solved);
+    let arena = &mut solved.monitored.arena;
+    let seen = rows.iter().rev().take(MOST_ROWS).rev().map(|row| events(arena, &row.1)).collect_vec();
+    let reach =
+        arena.net.timers.iter().map(|timer| timer.longest).sum::<u64>() + arena.net.flags.len() as u64 + 1;
+    let pairs = |pairs: Vec<(&Event, &Event)>| {
+        let says_more =
+            |a: &Event, b: &Event| !(a.set & arena.in_order(&(a.set & b.set).support())).is_subset(b.set);
+        let pairs = pairs.into_iter().unique().filter(|(a, b)| says_more(a, b) && says_more(b, a));
+        let best = pairs.sorted_by_key(|(a, b)| a.rank + b.rank).take(MOST_OF_A_KIND);
+        best.map(|(a, b)| (a.clone(), b.clone())).collect_vec()
+    };
+    let together = pairs(seen.iter().rev().flat_map(|row| row.iter().tuple_combinations()).collect());
     let in_turn = seen
         .iter()
-        .tuple_combinations()
-        .flat_map(|(early, late)| early.iter().copied().cartesian_product(late.iter().copied()));
-    let in_turn =
-        in_turn.filter(|(a, b)| a.0 != b.0).unique().sorted_by_key(|&(a, b)| (!a.1 as u8) + (!b.1 as u8));
-    let alone = seen.iter().rev().flatten().copied().unique();
+        .enumerate()
+        .flat_map(|(index, row)| row.iter().cartesian_product(seen[index..].iter().flatten()));
+    let in_turn = pairs(in_turn.collect());
+    let alone = seen.iter().rev().flatten().unique().sorted_by_key(|event| event.rank).take(MOST_OF_A_KIND);
 
-    let is_stateless = arena.memories.is_empty();
-    let (first, last) = if is_stateless { (at_once, None) } else { (None, at_once) };
-    candidates.extend(first.into_iter().chain(together.take(MOST_CANDIDATES / 3)));
-    candidates
-        .extend(in_turn.take(MOST_CANDIDATES / 3).map(|(a, b)| Candidate::Apart(text(a), text(b), reach)));
-    candidates.extend(
-        last.into_iter()
-            .chain(alone.take(MOST_CANDIDATES / 3).map(|literal| Candidate::Never(text(literal)))),
-    );
+    let fixed = |formula: String| Candidate { formula: format!("always {formula}"), bounds: None };
+    let timed = |formula: String, bounds| Candidate { bounds: Some(bounds), ..fixed(formula) };
+    let apart = |a: &Event, b: &Event| format!("({} -> always[0, {BOUND}] {})", a.text, b.negation);
+    let at_once = at_once.map(|case| fixed(format!("not ({case})")));
+    let (first, last) = if arena.memories.is_empty() { (at_once, None) } else { (None, at_once) };
+    let mut candidates = first.into_iter().collect_vec();
+    candidates.extend(together.iter().map(|(a, b)| fixed(format!("not ({} and {})", a.text, b.text))));
+    if !arena.memories.is_empty() {
+        for (a, b) in &in_turn {
+            candidates.push(timed(apart(a, b), (reach, 0)));
+            candidates.push(timed(format!("({} and {})", apart(a, b), apart(b, a)), (reach, 0)));
+        }
+        for Event { text, negation, .. } in alone.clone() {
+            candidates.push(timed(format!("eventually[0, {BOUND}] {negation}"), (1, reach + 1)));
+            candidates.push(timed(format!("({text} -> always[1 step, {BOUND}] {negation})"), (reach, 0)));
+        }
+    }
+    candidates.extend(last.into_iter().chain(alone.map(|event| fixed(event.negation.clone()))));
     candidates
 }
 
-fn is_about_inputs(arena: &Arena, var: u32) -> bool {
+/// The inputs that, in some state, leave no safe outputs.
+fn lost_at_once(solved: &mut Solved) -> Option<String> {
+    let arena = &mut solved.monitored.arena;
+    let lost = solved.game.legal.and_not(arena.exists_outputs(!solved.game.bad));
+    let hidden = lost.support().into_iter().filter(|&var| !is_about_inputs(arena, var)).collect_vec();
+    let lost = arena.simplified(lost.exists(&hidden), solved.game.legal.exists(&hidden));
+    arena.describe(lost, MOST_CASES).filter(|_| lost.node().is_some())
+}
+
+fn is_about_inputs(arena: &Arena, var: Var) -> bool {
     let spec = arena.net.spec();
     arena.role(var) == Role::Input
         && match arena.atom(var) {
@@ -73,44 +102,67 @@ fn is_about_inputs(arena: &Arena, var: u32) -> bool {
         }
 }
 
-/// What is true of the inputs in one step.
-fn literals(arena: &mut Arena, values: &Values) -> Vec<Literal> {
+/// What is true of the inputs in one step: the narrowest band of each sum, and each atom.
+fn events(arena: &mut Arena, values: &Values) -> Vec<Event> {
     let state = arena.initial_state();
     let vars = arena.vars().into_iter().filter(|&var| is_about_inputs(arena, var)).collect_vec();
-    vars.into_iter().map(|var| (var, arena.given(Bdd::var(var), &state, values) == Bdd::TRUE)).collect()
+    let literals = vars.into_iter().map(|var| (var, arena.given(Bdd::var(var), &state, values) == Bdd::TRUE));
+    let literals = literals.collect_vec();
+    let event = |rank, literals: &[Literal]| {
+        let phrase = |literal| arena.describe_literal(literal).unwrap_or_default();
+        let text = literals.iter().copied().map(phrase).join(" and ");
+        let negation =
+            if let [(var, holds)] = *literals { phrase((var, !holds)) } else { format!("not ({text})") };
+        Event { rank, set: Bdd::cube(literals), text, negation }
+    };
+    let chain = |literal: &Literal| arena.link(literal.0).map(|link| link.0);
+    let tightest = arena.tightest(&literals);
+    let bands = tightest.chunk_by(|a, b| chain(a) == chain(b)).map(|band| event(band.len() as u8 - 1, band));
+    let atoms = literals
+        .iter()
+        .map(|literal| event(if chain(literal).is_none() && literal.1 { 0 } else { 2 }, &[*literal]));
+    bands.chain(atoms).unique_by(|event| event.set).collect()
 }
 
+/// The first candidate that lets the shield keep these requirements, with the bound that asks least.
 pub fn first_that_works(
     workshop: &Workshop,
-    conflict: &[usize],
-    candidates: Vec<Candidate>,
+    requirements: &[usize],
+    candidates: &[Candidate],
 ) -> Option<String> {
     let give_up_at = budget::spent() + EFFORT;
-    let works =
-        |formula: &str| budget::spent() < give_up_at && removes(workshop, conflict, formula).unwrap_or(false);
-    candidates.into_iter().find_map(|candidate| match candidate {
-        Candidate::Never(case) => Some(format!("always not ({case})")).filter(|formula| works(formula)),
-        Candidate::Apart(first, second, reach) => {
-            let formula = |steps| format!("always ({first} -> always[0, {steps} steps] not ({second}))");
-            let (mut too_few, mut enough) = (0, works(&formula(reach)).then_some(reach)?);
-            while enough - too_few > 1 {
-                let middle = too_few.midpoint(enough);
-                *(if works(&formula(middle)) { &mut enough } else { &mut too_few }) = middle;
+    let works = |formula: &str| {
+        budget::spent() < give_up_at && removes(workshop, requirements, formula).unwrap_or(false)
+    };
+    candidates.iter().find_map(|candidate| {
+        let (mut enough, mut too_weak) = candidate.bounds.unwrap_or_default();
+        let formula = |steps| candidate.formula.replace(BOUND, &time(workshop.spec, steps));
+        works(&formula(enough)).then(|| {
+            while enough.abs_diff(too_weak) > 1 {
+                let middle = too_weak.midpoint(enough);
+                *(if works(&formula(middle)) { &mut enough } else { &mut too_weak }) = middle;
             }
-            Some(formula(enough))
-        }
+            formula(enough)
+        })
     })
 }
 
-fn removes(workshop: &Workshop, conflict: &[usize], formula: &str) -> Option<bool> {
+fn time(spec: &Spec, steps: u64) -> String {
+    match &spec.period {
+        Some(period) => format!("{}s", decimal(&(period * BigInt::from(steps)))),
+        None => steps.to_string(),
+    }
+}
+
+fn removes(workshop: &Workshop, requirements: &[usize], formula: &str) -> Option<bool> {
     let original = workshop.spec;
     let text = format!("{}\nassume cure_under_trial: {formula}\n", original.source.text());
     let mut cured = spec::parse(Source::new(original.source.name(), text)).ok()?;
     cured
         .requirements
-        .retain(|rule| conflict.iter().any(|&index| original.requirements[index].name == rule.name));
+        .retain(|rule| requirements.iter().any(|&index| original.requirements[index].name == rule.name));
     let trial = Workshop::new(&cured, workshop.settings);
-    let games = trial.grouper.games(&(0..conflict.len()).collect_vec());
+    let games = trial.grouper.games(&(0..requirements.len()).collect_vec());
     let is_won = trial.attempt(EFFORT_A_CANDIDATE, || {
         games.iter().all(|group| solve(&trial, group, |solved| !solved.solution.is_lost))
     })?;

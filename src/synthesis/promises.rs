@@ -18,7 +18,7 @@ pub fn check(workshop: &Workshop, cluster: &Group) -> Result<()> {
         let message = format!("the shield's own choice could break the assumption `{}`", rule.name);
         return Err(Diagnostic::error("synthesis::assumes_output", message)
             .at(&spec.source, rule.span, "depends on an output in the same step")
-            .with_help("an assumption may read earlier outputs only, as in `prev out -> ...`; a promise about outputs is a `require`"));
+            .with_help("an assumption may read earlier outputs only, as in `prev out -> ...`, and a number there needs an `init`; a promise about outputs is a `require`"));
     }
     let is_empty = |assumptions: &[usize]| {
         let group = Group { assumptions: assumptions.to_vec(), ..cluster.clone() };

@@ -1,6 +1,7 @@
 //! Sets what synthesis answers for one spec beside what brute force does.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use super::oracle::{Environment, Oracle, TooLarge, recovery_game};
 use super::play::Player;
@@ -8,6 +9,8 @@ use super::{faults, monitors, refusal, traits};
 use crate::error::{Diagnostic, Result, Source};
 use crate::spec::{self, Spec};
 use crate::synthesis::{Settings, Shield, Verdict, synthesise};
+
+pub const TOO_SLOW: &str = "no answer in time";
 
 /// How a spec came out when nothing was wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,10 +73,11 @@ fn judge(spec: &Spec) -> Result<Agreed, Stop> {
     let (assumes_output, is_empty) =
         (oracle.assumptions.depends_on_replies(&oracle.alphabet), !oracle.assumptions.has_endless_run());
     let may_be_cautious = traits::may_be_cautious(spec);
-    let agreed = match synthesise(spec, &Settings::default()) {
+    let agreed = match synthesise(spec, &Settings { time_limit: patience(), ..Settings::default() }) {
         Err(error) => match code(&error).as_str() {
             "synthesis::assumes_output" if assumes_output || is_empty => Agreed::AssumesOutput,
             "synthesis::empty_world" if is_empty => Agreed::EmptyWorld,
+            "synthesis::limit" if error.to_string().contains("time limit") => return wrong(TOO_SLOW, ""),
             code => return wrong("error", format!("{code}: {error}")),
         },
         Ok(_) if assumes_output => return wrong("an assumption that the shield could break is accepted", ""),
@@ -87,6 +91,12 @@ fn judge(spec: &Spec) -> Result<Agreed, Stop> {
         Agreed::NotProved | Agreed::Missed if !may_be_cautious => wrong("not proved without need", ""),
         _ => Ok(agreed),
     }
+}
+
+/// `SHIELDC_PATIENCE` shortens the time limit, in seconds, for long runs.
+fn patience() -> Duration {
+    let seconds = std::env::var("SHIELDC_PATIENCE").ok().and_then(|seconds| seconds.parse().ok());
+    seconds.map_or(Settings::default().time_limit, Duration::from_secs)
 }
 
 fn code(error: &Diagnostic) -> String {

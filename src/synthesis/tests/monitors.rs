@@ -37,7 +37,7 @@ impl Reading<'_> {
         let plain = match self.net.gate(bit) {
             Gate::False => false,
             Gate::Signal(signal) => self.trace[step][signal] == 1,
-            Gate::Predicate(_) => unreachable!("the signals are Boolean"),
+            Gate::Predicate(_) | Gate::Observed(_) => unreachable!("the spec is plain Boolean"),
             Gate::And(a, b) => self.at(a, step) && self.at(b, step),
             Gate::If(condition, a, b) => {
                 let chosen = if self.at(condition, step) { a } else { b };

@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::compare::{Mismatch, compare, parse};
+use super::compare::{Mismatch, TOO_SLOW, compare, parse};
 use crate::spec::Formula;
 
 const MAX_TRIES: usize = 600;
 
 pub fn shrink(mut text: String, mut mismatch: Mismatch) -> (String, Mismatch) {
-    let mut tries = 0..MAX_TRIES;
+    let mut tries = 0..if mismatch.kind == TOO_SLOW { 0 } else { MAX_TRIES };
     loop {
         let fails = |(smaller, _): (String, usize)| {
             let again = compare(&smaller).err().filter(|again| again.kind == mismatch.kind)?;
