@@ -43,7 +43,7 @@
   <types>
     <dataTypes/>
     <pous>
-{%- for unit in block.units %}
+{%- for unit in self::block_first(block) %}
       <pou name="{{ unit.name }}" pouType="{% if unit.result.is_some() %}function{% else %}functionBlock{% endif %}">
         <interface>
 {%- if let Some(result) = unit.result %}

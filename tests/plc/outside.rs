@@ -45,6 +45,13 @@ fn every_project_fits_the_plcopen_schema() {
 }
 
 #[test]
+fn the_block_comes_first_in_a_project_as_beremiz_needs() {
+    let project = Build::new(&project("examples/coupled.shield"), false).text("plcopen", "_openplc.xml");
+    let place = |kind: &str| project.find(&format!("pouType=\"{kind}\"")).unwrap();
+    assert!(place("functionBlock") < place("function"));
+}
+
+#[test]
 fn blark_parses_the_blocks_and_their_example_programs() {
     let examples = ["powertrain", "press", "coupled"].map(|name| project(&format!("examples/{name}.shield")));
     let mut builds: Vec<_> = examples.iter().map(|spec| Build::new(spec, true)).collect();

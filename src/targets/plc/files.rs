@@ -1,6 +1,7 @@
 //! The files that carry a function block, each with the header that explains it.
 
 use askama::Template;
+use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::block::Block;
@@ -97,6 +98,12 @@ fn file(spec: &Spec, ending: &str, template: impl Template) -> (String, String) 
 /// A unit's statements; an importer keeps no text outside them, so the block's begin with the header.
 fn explained(header: &str, unit: &Unit) -> String {
     if unit.result.is_some() { unit.body.clone() } else { format!("{header}\n\n{}", unit.body) }
+}
+
+/// Beremiz orders units by searching their text for names, and finds `tank` in `tank_power`. Starting
+/// from a function, it would put the block before that function.
+fn block_first(block: &Block) -> Vec<&Unit> {
+    block.units.iter().sorted_by_key(|unit| unit.result.is_some()).collect()
 }
 
 fn milliseconds(spec: &Spec) -> Option<f64> {

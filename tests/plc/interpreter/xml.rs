@@ -6,7 +6,9 @@ use roxmltree::{Document, Node};
 pub fn block_of_project(xml: &str) -> String {
     let document = Document::parse(xml).unwrap();
     let mut text = String::new();
-    for unit in document.descendants().filter(|node| node.has_tag_name("pou")) {
+    let mut units: Vec<_> = document.descendants().filter(|node| node.has_tag_name("pou")).collect();
+    units.sort_by_key(|unit| unit.attribute("pouType") != Some("function"));
+    for unit in units {
         let keyword = match unit.attribute("pouType").unwrap() {
             "function" => "FUNCTION",
             "functionBlock" => "FUNCTION_BLOCK",
