@@ -37,6 +37,14 @@ fn each_requirement_stands_beside_its_logic_and_its_cause() {
 }
 
 #[test]
+fn the_header_defines_the_names_that_requirements_use() {
+    let spec = "shield s const top = 7 input x : int [0, 9] output y : bool let high = x > top
+        require r: always (high -> y)";
+    let text = Build::of_text(spec, false).text("st", ".st");
+    assert!(text.contains("(* const top = 7 *)\n(* let high = x > top *)"), "{text}");
+}
+
+#[test]
 fn a_requirement_that_needs_no_logic_is_still_quoted() {
     let text = Build::of_text("shield s output y : bool require off: always not y", false).text("st", ".st");
     assert!(text.rsplit_once("END_VAR").unwrap().1.contains("require off: always not y"), "{text}");

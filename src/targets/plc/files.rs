@@ -128,8 +128,8 @@ fn header(spec: &Spec, block: &Block) -> String {
         code.comment("Library needed: Tc2_Utilities, for LrealIsNaN.");
     }
     code.blank();
-    for assumption in &spec.assumptions {
-        code.comment(&spec.source.quote(assumption.span));
+    for span in spec.definitions.iter().copied().chain(spec.assumptions.iter().map(|rule| rule.span)) {
+        code.comment(&spec.source.quote(span));
     }
     code.blank();
     code.comment("cause = 0: the proposal passed");

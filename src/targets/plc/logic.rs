@@ -147,7 +147,7 @@ impl<'a> Logic<'a> {
     }
 }
 
-pub fn rule(spec: &Spec, id: RuleId) -> &Rule {
+fn rule(spec: &Spec, id: RuleId) -> &Rule {
     match id {
         RuleId::Assumption(index) => &spec.assumptions[index],
         RuleId::Requirement(index) => &spec.requirements[index],

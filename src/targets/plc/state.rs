@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::expression::{Expression, Type};
-use super::logic::{Logic, rule};
+use super::logic::Logic;
 use super::text::{Code, abridged};
 use super::variables::{Locals, Variable};
 use crate::program::{Label, Op, Program, Value};
 use crate::spec::Spec;
+use crate::targets::prose::explanation;
 
 pub struct State {
     pub registers: Vec<Variable>,
@@ -52,14 +53,14 @@ impl State {
     pub fn declare(spec: &Spec, program: &Program, locals: &mut Locals) -> Self {
         let registers = program.registers.iter().map(|register| {
             let (ty, label) = (Type::holding(register.is_bool, register.range), &register.label);
-            let variable = locals.declare(&label.name, ty, &abridged(&comment(spec, label)));
+            let variable = locals.declare(&label.name, ty, &abridged(&explanation(spec, label)));
             variable.initial.push(ty.initial(register.init));
             variable.clone()
         });
         let registers = registers.collect();
         let lines = program.delay_lines.iter().map(|line| {
             let ty = Type::holding(line.is_bool, line.range);
-            let slots = locals.declare(&line.label.name, ty, &abridged(&comment(spec, &line.label)));
+            let slots = locals.declare(&line.label.name, ty, &abridged(&explanation(spec, &line.label)));
             slots.lengths.push(line.length);
             let slots = slots.clone();
             let position =
@@ -98,7 +99,7 @@ impl State {
             let update = &mut updates[index];
             let Update { label, target, next, .. } = &*update;
             code.blank();
-            code.comment(&comment(spec, label));
+            code.comment(&explanation(spec, label));
             if let Some(staged) = &update.staged {
                 code.line(&target.assignment(staged.read()));
             } else {
@@ -112,13 +113,6 @@ impl State {
                 code.line(&ring.turn());
             }
         }
-    }
-}
-
-fn comment(spec: &Spec, label: &Label) -> String {
-    match label.rule.map(|id| &rule(spec, id).name) {
-        Some(name) if !label.comment.starts_with(name) => format!("{name}: {}", label.comment),
-        _ => label.comment.clone(),
     }
 }
 
