@@ -4,6 +4,7 @@
 mod expression;
 mod statement;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::lexer::{self, Token};
@@ -160,6 +161,10 @@ impl<'a> Parser<'a> {
             return Some(format!(
                 "`{capital}` is declared as a name here, so write the operator as `{word}`"
             ));
+        }
+        let is_capital = |letter| CAPITALS.iter().any(|capital| capital.0.starts_with(letter));
+        if before.len() > 1 && before.chars().all(is_capital) && !self.declared.contains(before) {
+            return Some(format!("write operators apart, as in `{}`", before.chars().join(" ")));
         }
         let keywords = || lexer::KEYWORDS.iter().map(|(keyword, _)| *keyword);
         let after_number = self.token(-1).0 == Token::Number && !self.at_line_start();

@@ -74,6 +74,7 @@ fn formulas() {
             "require r: always u <= min(x, n, 1)",
             "input F : bool  require r: always F[0, 3] on",
             "require r: always (U > 0 -> on)",
+            "require r: GF[0, 3] on",
         ],
     );
 }
