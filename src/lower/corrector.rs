@@ -21,6 +21,8 @@ pub struct Aim {
 }
 
 struct Interval {
+    /// What the names of its values start with.
+    name: String,
     is_open: Value,
     lo: Value,
     hi: Value,
@@ -99,7 +101,9 @@ impl Circuit<'_, '_> {
         let output = step.outputs[0];
         let signal = &self.assembly.spec.signals[output];
         let raw = self.assembly.ports.raw[output];
-        let intervals: Vec<_> = step.pieces.iter().map(|piece| self.interval(piece, output)).collect();
+        let numbers = (1..).map(|number| (step.pieces.len() > 1).then_some(number));
+        let pieces = step.pieces.iter().zip(numbers);
+        let intervals: Vec<_> = pieces.map(|(piece, number)| self.interval(piece, output, number)).collect();
         let aim = self.assembly.aim(output);
         let emitted = match &intervals[..] {
             [only] if self.assembly.policy(output) == Policy::Nearest => {
@@ -121,8 +125,13 @@ impl Circuit<'_, '_> {
         emitted
     }
 
-    fn interval(&mut self, piece: &Piece, output: SignalId) -> Interval {
+    /// `number` tells it from the output's other intervals, if there are any.
+    fn interval(&mut self, piece: &Piece, output: SignalId, number: Option<usize>) -> Interval {
         let signal = &self.assembly.spec.signals[output];
+        let (name, place) = match number {
+            Some(number) => (format!("{}_interval{number}", signal.name), format!(" of interval {number}")),
+            None => (signal.name.clone(), String::new()),
+        };
         let range = signal.range;
         let sides = self.sides(piece);
         let [lo, hi] = [(false, range.lo), (true, range.hi)].map(|(is_upper, end)| {
@@ -136,20 +145,25 @@ impl Circuit<'_, '_> {
                 };
             }
             let (suffix, extreme) = if is_upper { ("highest", "greatest") } else { ("lowest", "least") };
-            let mut comment = format!("the {extreme} safe value");
+            let mut comment = format!("the {extreme} safe value{place}");
             if let Some(values) = self.fixed_ends(&sides, is_upper, end) {
                 comment += &format!(": {}", values.iter().map(|&value| signal.format(value)).join(", or "));
             }
-            self.assembly.named(tightest, format!("{}_{suffix}", signal.name), comment)
+            self.assembly.named(tightest, format!("{name}_{suffix}"), comment)
         });
-        Interval { is_open: self.decision(piece.is_open), lo, hi, sides }
+        let is_open = self.decision(piece.is_open);
+        self.builder().label_compound(is_open, Label::new(format!("{name}_open"), "it has safe values now"));
+        Interval { name, is_open, lo, hi, sides }
     }
 
     /// The values that one end of an interval takes, tightest first, if they are all constants.
     fn fixed_ends(&self, sides: &[Side], is_upper: bool, end: i64) -> Option<Vec<i64>> {
         let side = sides.iter().filter(|side| side.is_upper == is_upper).exactly_one().ok()?;
-        let limits = side.limits.iter().rev().map(|limit| self.constant(limit.0));
-        side.others.is_empty().then(|| limits.chain([end]).collect())
+        let limits = side.limits.iter().rev().map(|&(fact, is_owed)| {
+            (self.constant(fact), self.assembly.builder.constant_of(is_owed) == Some(1))
+        });
+        let ends = limits.chain([(end, true)]).take_while_inclusive(|&(_, is_always_owed)| !is_always_owed);
+        side.others.is_empty().then(|| ends.map(|(value, _)| value).collect())
     }
 
     /// The last value that one side allows, or `end` where it does not apply.
@@ -192,11 +206,14 @@ impl Circuit<'_, '_> {
         let candidates = intervals.iter().map(|interval| {
             let (is_low, is_high) =
                 (builder.lt(aim.target, interval.lo), builder.lt(interval.hi, aim.target));
-            builder.label_compound(is_low, Label::new(format!("{name}_target_too_low"), ""));
-            builder.label_compound(is_high, Label::new(format!("{name}_target_too_high"), ""));
+            let label = |part: &str| Label::new(format!("{}_{part}", interval.name), "");
+            builder.label_compound(is_low, label("target_too_low"));
+            builder.label_compound(is_high, label("target_too_high"));
             let raised = builder.mux(is_low, interval.lo, aim.target);
             let value = builder.mux(is_high, interval.hi, raised);
-            (interval.is_open, aim.distance(builder, value), vec![value])
+            builder.label(value, label("closest"));
+            let distance = aim.distance(builder, value);
+            (interval.is_open, builder.label(distance, label("distance")), vec![value])
         });
         let candidates = candidates.collect();
         let closest = cheapest(builder, candidates).map_or(aim.target, |values| values[0]);

@@ -85,12 +85,14 @@ fn relate(design: &mut Design, inputs: &[&Operand], outputs: &[&Operand], limits
         ordered.extend(ends(output.range).into_iter().chain([wide(&words[0], output.range.is_signed())]));
         let mut pairs = ordered.into_iter().permutations(2).collect_vec();
         for input in inputs {
-            let ([lo, hi], word) = (ends(input.range), wide(&input.words(design)[0], input.range.is_signed()));
+            let ([lo, hi], word) =
+                (ends(input.range), wide(&input.words(design)[0], input.range.is_signed()));
             pairs.extend([vec![lo, word.clone()], vec![word, hi]]);
         }
         let circuit = &mut design.circuit;
         let order = pairs.iter().map(|pair| circuit.at_most(&pair[0], &pair[1], true)).collect_vec();
-        let atoms = order.iter().chain(&comparisons).map(|&bit| (bit, function(circuit, bit, &mut functions)));
+        let atoms =
+            order.iter().chain(&comparisons).map(|&bit| (bit, function(circuit, bit, &mut functions)));
         let atoms = atoms.collect_vec();
         let fact = combinations(circuit, &atoms);
         design.fact = circuit.and(design.fact, fact);
@@ -116,7 +118,8 @@ fn tabulate(circuit: &Circuit, inputs: &[(Lit, Var)], bits: &[Lit], functions: &
     let mut simulator = Simulator::new(circuit, bits);
     let mut tables = vec![Vec::new(); bits.len()];
     for first in (0..1usize << inputs.len()).step_by(64) {
-        let lanes = |place: usize| (0..64).fold(0, |word, lane| word | ((first + lane) as u64 >> place & 1) << lane);
+        let lanes =
+            |place: usize| (0..64).fold(0, |word, lane| word | ((first + lane) as u64 >> place & 1) << lane);
         simulator.cycle(inputs.iter().enumerate().map(|(place, input)| (input.0, lanes(place))));
         for (table, bit) in tables.iter_mut().zip(bits) {
             let word = simulator.get(Lit::of(bit.node()));

@@ -84,7 +84,8 @@ impl<'a> Reader<'a> {
     /// Only a hint: it picks the words that are worth a closer look.
     fn note_arithmetic(&mut self, id: &'a str, operator: &str, operands: &[&str]) {
         let is_order = ORDERS.contains(&operator);
-        let values = operands.iter().skip(1).take(if matches!(operator, "slice" | "uext" | "sext") { 1 } else { 3 });
+        let values =
+            operands.iter().skip(1).take(if matches!(operator, "slice" | "uext" | "sext") { 1 } else { 3 });
         let quotients: Vec<&str> = values.copied().filter(|value| self.quotients.contains(value)).collect();
         if is_order || matches!(operator, "eq" | "neq") {
             self.symbols.insert(format!("{COMPARISON}{id}"), self.words[id].clone());

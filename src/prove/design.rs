@@ -74,7 +74,11 @@ impl Design {
     }
 
     pub fn words_named(&self, prefix: &str) -> Vec<Word> {
-        self.symbols.iter().filter(|symbol| symbol.0.starts_with(prefix)).map(|symbol| symbol.1.clone()).collect()
+        self.symbols
+            .iter()
+            .filter(|symbol| symbol.0.starts_with(prefix))
+            .map(|symbol| symbol.1.clone())
+            .collect()
     }
 
     /// The design with one latch for each pair of twins, and for each pair a bit that says that both

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use super::abc::{self, Answer, Engine};
-use super::{abstraction, arithmetic};
 use super::circuit::Lit;
 use super::design::Design;
 use super::harness::Harness;
 use super::predicates::Detail;
 use super::simulate::Stimulus;
+use super::{abstraction, arithmetic};
 use crate::error::Result;
 use crate::program::{Probe, RuleId};
 

@@ -26,7 +26,7 @@ pub fn timer(net: &Net, index: usize) -> Label {
     let timer = &net.timers[index];
     let start = match in_words(net, timer.restart) {
         _ if timer.restart == Bit::FALSE => "reset".into(),
-        Some(condition) => format!("the last step with {condition}"),
+        Some(condition) => format!("the last step where {condition}"),
         None => "its last restart".into(),
     };
     let comment = format!("counts down {} from {start}", net.duration(timer.longest));
