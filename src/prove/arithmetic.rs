@@ -13,15 +13,17 @@ use super::design::Design;
 use super::harness::{Harness, Operand};
 use super::simulate::Simulator;
 use super::words::{Word, constant, extended};
+use crate::error::Result;
 use crate::game::bdd::{Bdd, Store, Var};
 use crate::range::Range;
+use crate::stack;
 
-/// A limit that reads more input bits than this is left to the solver.
+/// A limit that reads more input bits, or needs more BDD nodes, is left to the solver.
 const MOST_TABULATED_BITS: usize = 16;
 const MOST_NODES: usize = 1 << 22;
 
 /// Adds to `design` what it can. The file must be known to emit what the reference does.
-pub fn summarise(harness: &Harness, design: &mut Design) {
+pub fn summarise(harness: &Harness, design: &mut Design) -> Result<()> {
     let (outputs, inputs): (Vec<&Operand>, Vec<&Operand>) =
         harness.operands.iter().partition(|operand| operand.is_output);
     let words = inputs.iter().map(|input| input.words(design).concat()).collect_vec();
@@ -34,11 +36,12 @@ pub fn summarise(harness: &Harness, design: &mut Design) {
         let width: u32 = inputs.iter().map(|input| input.range.width()).sum();
         if read & OTHER == 0 && (1..=MOST_TABULATED_BITS).contains(&(width as usize)) {
             // On a thread of its own, the limits on synthesis do not apply.
-            let work = || Store::new(MOST_NODES).scope(|| relate(design, &inputs, &outputs, &limits));
-            // What outgrows the store is left to the solver too.
-            std::thread::scope(|scope| drop(scope.spawn(work)));
+            let _is_summarised = stack::with_large(|| {
+                Ok(Store::new(MOST_NODES).scope(|| relate(design, &inputs, &outputs, &limits)).is_ok())
+            })?;
         }
     }
+    Ok(())
 }
 
 const OTHER: u64 = 1 << 63;

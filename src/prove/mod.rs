@@ -21,6 +21,8 @@ mod report;
 mod search;
 mod simulate;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod words;
 mod yosys;
 

@@ -101,7 +101,7 @@ impl Prover<'_> {
 
     /// `model` behaves as `design` does, and as the reference.
     fn prove_rest(&self, design: &Design, mut model: Design, mut findings: Findings) -> Result<Findings> {
-        arithmetic::summarise(self.harness, &mut model);
+        arithmetic::summarise(self.harness, &mut model)?;
         let Harness { checker, names, properties, .. } = self.harness;
         let (by_formulas, by_monitors) = (model.bit("assumed"), model.bit("assumed_by_monitors"));
         let assumptions: Vec<RuleId> = (0..checker.unbroken.len()).map(RuleId::Assumption).collect();

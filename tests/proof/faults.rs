@@ -40,33 +40,29 @@ impl Fault {
 
 /// Every swapped operator, constant off by one, lost inverter and stuck wire in the module's logic.
 pub fn all_in(text: &str) -> Vec<Fault> {
-    let mut faults = Vec::new();
-    let mut start = text.find("\n);").unwrap();
-    for statement in text[start..].split_inclusive(';') {
-        let code = start + code_start(statement)..start + statement.len();
-        start = code.end;
-        let is_logic =
-            ["for (", "place", "initial", "unused"].iter().all(|word| !text[code.clone()].contains(word));
-        if is_logic {
-            faults.extend(in_statement(&text[code.clone()]).into_iter().map(|(place, replacement)| Fault {
-                place: code.start + place.start..code.start + place.end,
+    let (logic, mut faults, mut start) = (logic_of(text), Vec::new(), 0);
+    for statement in logic.split_inclusive(';') {
+        if statement.ends_with(';') && !statement.contains(" unused") {
+            faults.extend(in_statement(statement).into_iter().map(|(place, replacement)| Fault {
+                place: start + place.start..start + place.end,
                 replacement,
             }));
         }
+        start += statement.len();
     }
-    faults.retain(|fault| !is_commented(text, fault.place.start));
     faults
 }
 
-/// Where a statement begins, after the comments above it.
-fn code_start(statement: &str) -> usize {
-    statement
-        .rfind("//")
-        .map_or(0, |comment| statement[comment..].find('\n').map_or(statement.len(), |end| comment + end))
-}
-
-fn is_commented(text: &str, offset: usize) -> bool {
-    text[..offset].rsplit('\n').next().unwrap().contains("//")
+/// `text` with spaces in place of comments, loop headers and what only a simulator reads.
+fn logic_of(text: &str) -> String {
+    let mut logic = text.to_owned();
+    for (open, close) in [("//", "\n"), ("/*", "*/"), ("`ifndef", "`endif"), ("for (", ")")] {
+        while let Some(start) = logic.find(open) {
+            let end = start + logic[start..].find(close).unwrap() + close.len();
+            logic.replace_range(start..end, &" ".repeat(end - start));
+        }
+    }
+    logic
 }
 
 fn in_statement(code: &str) -> Vec<(Range<usize>, String)> {

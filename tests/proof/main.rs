@@ -59,7 +59,9 @@ fn valve_and_other(scratch: &Scratch, from: &str, to: &str) -> std::path::PathBu
 
 #[test]
 fn benchmarks_are_proved_without_trusting_their_monitors() {
-    for name in ["av_delay", "crossing", "press", "robot_table", "water_tank", "powertrain"] {
+    for name in
+        ["av_delay", "conveyor", "crossing", "cruise", "press", "step_response", "water_tank", "powertrain"]
+    {
         let (status, proof) = prove(&Scratch::new(), &project(&format!("examples/{name}.shield")), &[]);
         assert_eq!((status, &proof["outcome"]), (0, &"proved".into()), "{proof:#}");
         assert!(!proof["trusts"].to_string().contains("monitor"), "{proof:#}");
