@@ -103,6 +103,7 @@ impl SpecArgs {
     /// As [`Self::shield`], for a spec that is loaded. `show` takes the text of a refusal.
     pub fn synthesise(&self, spec: &Spec, show: fn(&str)) -> Result<Option<Box<Shield>>> {
         let settings = Settings {
+            takes_no_shortcuts: false,
             time_limit: Duration::from_secs_f64(self.time_limit),
             memory_limit_mb: self.memory_limit as usize,
             progress: console::progress(),

@@ -32,6 +32,8 @@ pub enum Atom {
     InRange(SignalId),
     /// What recovery reads from the proposal in this step.
     Observed(usize),
+    /// One of [`Arena::unions`].
+    Union(usize),
 }
 
 /// Who decides an atom.
@@ -56,6 +58,7 @@ pub enum Doubt {
     Product,
     Rounding,
     Line,
+    Pulse,
     LateMonitor,
 }
 
@@ -84,6 +87,10 @@ pub struct Arena<'a> {
     pub impossible: IndexSet<Vec<Fact>>,
     /// For the function of a gate, the first gate that has it.
     pub gates: FxHashMap<Bdd, Bit>,
+    /// Sets that are each the union of these parts.
+    pub unions: IndexSet<Vec<Bdd>>,
+    /// See [`crate::synthesis::Settings`].
+    pub takes_no_shortcuts: bool,
     pub(super) projections: Projections,
     pub(super) timers_below: FxHashMap<Bdd, u128>,
     entries: FxHashMap<Var, Entry>,
@@ -107,6 +114,8 @@ impl<'a> Arena<'a> {
             doubts: BTreeSet::new(),
             impossible: IndexSet::new(),
             gates: FxHashMap::default(),
+            unions: IndexSet::new(),
+            takes_no_shortcuts: false,
             projections: Projections::default(),
             timers_below: FxHashMap::default(),
             entries: FxHashMap::default(),
@@ -163,8 +172,12 @@ impl<'a> Arena<'a> {
         self.entries.keys().copied().sorted().collect()
     }
 
+    pub fn lines(&self) -> Vec<Var> {
+        self.vars().into_iter().filter(|&var| matches!(self.atom(var), Atom::Line(_))).collect()
+    }
+
     pub fn has_lines(&self) -> bool {
-        self.entries.values().any(|entry| matches!(entry.atom, Atom::Line(_)))
+        !self.lines().is_empty()
     }
 
     /// The variables of `bdd` that have this role.
@@ -220,7 +233,7 @@ impl<'a> Arena<'a> {
             }
             Atom::Signal(_) | Atom::Predicate(_) | Atom::Line(_) => Role::Input,
             Atom::Flag(_) | Atom::Bound(_) => Role::State,
-            Atom::InRange(_) | Atom::Observed(_) => Role::Proposal,
+            Atom::InRange(_) | Atom::Observed(_) | Atom::Union(_) => Role::Proposal,
         }
     }
 

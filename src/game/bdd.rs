@@ -170,15 +170,26 @@ impl Bdd {
         if self <= Bdd::TRUE { None } else { with_table(|table| table.node(self)) }
     }
 
+    fn nodes(self) -> impl Iterator<Item = Node> {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        std::iter::from_fn(move || {
+            loop {
+                let bdd = pending.pop()?;
+                if let Some(node) = seen.insert(bdd).then(|| bdd.node()).flatten() {
+                    pending.extend([node.high, node.low]);
+                    return Some(node);
+                }
+            }
+        })
+    }
+
+    pub fn size(self) -> usize {
+        self.nodes().count()
+    }
+
     /// In order.
     pub fn support(self) -> Vec<Var> {
-        let (mut pending, mut seen, mut vars) = (vec![self], FxHashSet::default(), Vec::new());
-        while let Some(bdd) = pending.pop() {
-            if let Some(node) = seen.insert(bdd).then(|| bdd.node()).flatten() {
-                vars.push(node.var);
-                pending.extend([node.high, node.low]);
-            }
-        }
+        let mut vars: Vec<_> = self.nodes().map(|node| node.var).collect();
         vars.sort_unstable();
         vars.dedup();
         vars

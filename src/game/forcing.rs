@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::arena::Arena;
-use super::solve::{Game, Solution};
+use super::solve::{Game, Layer, Solution};
 use super::state::{State, Values};
+use super::zone::Bound;
 use crate::budget;
 use crate::spec::SignalId;
 
@@ -23,13 +24,17 @@ pub fn forcing_trace(
     outputs: &[SignalId],
 ) -> Option<(Vec<(u64, Values)>, bool)> {
     let layer_of = |arena: &mut Arena, state: &State| {
-        solution.layers.iter().position(|layer| arena.contains(layer.states, state))
+        solution.layers.iter().position(|layer| {
+            layer.bounds.iter().all(|bound| bound.holds(|timer| state.ages[timer]))
+                && arena.contains(layer.states, state)
+        })
     };
     let mut state = arena.initial_state();
     let mut rows: Vec<(u64, Values)> = Vec::new();
     let mut played = Values::new();
     loop {
-        let forcing = solution.layers[layer_of(arena, &state)?].forcing;
+        let Layer { bounds, forcing, .. } = &solution.layers[layer_of(arena, &state)?];
+        let forcing = *forcing;
         // Inputs that stay as they are make the shorter table.
         let kept = (!played.is_empty()).then(|| arena.choose(forcing, &state, &played, &[])).flatten();
         played = kept.or_else(|| arena.choose(forcing, &state, &Values::new(), inputs))?;
@@ -42,7 +47,7 @@ pub fn forcing_trace(
             let is_reactive = arena.remembers_outputs() && !forces_all(arena, game, &rows, outputs);
             return Some((rows, is_reactive));
         };
-        let steps = repetitions(arena, &state, &next);
+        let steps = repetitions(arena, bounds, &state, &next);
         let ages = state.ages.iter().zip(&next.ages).map(|(age, next)| age + (next - age) * steps).collect();
         state = State { ages, ..next };
         append(&mut rows, steps as u64, values);
@@ -56,18 +61,24 @@ fn append(rows: &mut Vec<(u64, Values)>, steps: u64, values: Values) {
     }
 }
 
-/// How often a step that only lets timers run can be repeated before any atom changes.
-fn repetitions(arena: &Arena, state: &State, next: &State) -> i64 {
+/// How often a step that only lets timers run can be repeated before an atom or one of `bounds` changes.
+fn repetitions(arena: &Arena, bounds: &[Bound], state: &State, next: &State) -> i64 {
     let rates = state.ages.iter().zip(&next.ages).map(|(age, next)| next - age).collect_vec();
     if state.flags != next.flags || state.past != next.past || rates.iter().any(|&rate| rate < 0) {
         return 1;
     }
-    let changes = arena.vars().into_iter().filter_map(|var| arena.bound_of(var)).filter_map(|bound| {
-        let bound = if bound.holds(|timer| state.ages[timer]) { bound } else { bound.negated() };
-        let difference =
-            |of: &[i64]| bound.left.map_or(0, |timer| of[timer]) - bound.right.map_or(0, |timer| of[timer]);
-        (difference(&rates) > 0).then(|| bound.most - difference(&state.ages))
-    });
+    let changes = arena
+        .vars()
+        .into_iter()
+        .filter_map(|var| arena.bound_of(var))
+        .chain(bounds.iter().copied())
+        .filter_map(|bound| {
+            let bound = if bound.holds(|timer| state.ages[timer]) { bound } else { bound.negated() };
+            let difference = |of: &[i64]| {
+                bound.left.map_or(0, |timer| of[timer]) - bound.right.map_or(0, |timer| of[timer])
+            };
+            (difference(&rates) > 0).then(|| bound.most - difference(&state.ages))
+        });
     changes.min().unwrap_or(1).max(1)
 }
 

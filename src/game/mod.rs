@@ -18,6 +18,8 @@ mod solve;
 mod state;
 mod strategy;
 mod tabulate;
+mod timed;
+mod unions;
 mod zone;
 
 pub use arena::{Arena, Atom, Doubt, Memory, Role};

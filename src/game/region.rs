@@ -62,6 +62,12 @@ impl Regions {
 }
 
 impl Region {
+    /// Some ages meet `bounds`.
+    pub(super) fn new(arena: &mut Arena, discrete: Bdd, bounds: Vec<Bound>) -> Self {
+        let zone = Zone::of(&bounds).expect("some ages meet the bounds");
+        Self { discrete, states: discrete & arena.all_bounds(&bounds), bounds, zone }
+    }
+
     fn covers(&self, arena: &Arena, other: &Region) -> bool {
         self.bounds.iter().all(|&bound| other.zone.implies(bound)) && {
             let excess = other.discrete.and_not(self.discrete);

@@ -9,9 +9,12 @@ use itertools::Itertools;
 use super::arena::{Arena, Memory, Role};
 use super::bdd::Bdd;
 use super::region::{Region, Regions};
+use super::timed;
 use super::zone::{self, Bound};
 use crate::budget;
 
+/// A game with timers that takes more than this goes to the explicit solver.
+const QUICK_EFFORT: u64 = 30_000;
 /// A leap that has not settled after this many rounds is given up.
 const LEAP_ROUNDS: usize = 24;
 /// From this round of a leap on, every new region is taken for a moving one.
@@ -24,6 +27,8 @@ const LEAP_SHARE: u64 = 8;
 pub enum Players {
     /// The environment; the shield sees its move and then replies.
     Environment,
+    /// The environment, but what leaves a delay line is whatever suits the shield.
+    EnvironmentWithoutLines,
     Both,
     Neither,
     /// The environment, which also picks the proposal and so the observed bits.
@@ -48,6 +53,8 @@ pub struct Game {
 /// States that lose, and the inputs that take them to a bad step, an earlier layer or a later age.
 pub(super) struct Layer {
     pub states: Bdd,
+    /// The states' ages meet these too.
+    pub bounds: Vec<Bound>,
     pub forcing: Bdd,
 }
 
@@ -56,6 +63,8 @@ pub struct Solution {
     pub losing: Regions,
     /// The initial state loses.
     pub is_lost: bool,
+    /// Sets whose union holds every reachable state, if `losing` is right for those alone.
+    pub scope: Option<Vec<Bdd>>,
     pub(super) layers: Vec<Layer>,
 }
 
@@ -65,7 +74,27 @@ impl Game {
     }
 
     pub fn solve(&self, arena: &mut Arena) -> Solution {
-        let mut solution = Solution { losing: Regions::default(), is_lost: false, layers: Vec::new() };
+        let is_timed = !arena.net.timers.is_empty();
+        let quick = (is_timed && !arena.takes_no_shortcuts)
+            .then(|| budget::optional(QUICK_EFFORT, || self.solve_on_bdds(arena)))
+            .flatten();
+        quick
+            .or_else(|| is_timed.then(|| timed::solve(arena, self)).flatten())
+            .unwrap_or_else(|| self.solve_on_bdds(arena))
+    }
+
+    /// Whether the same reachable states lose, whatever leaves the delay lines.
+    pub fn ignores_lines(&self, arena: &mut Arena) -> Option<bool> {
+        let [worst, best] = [self.players, Players::EnvironmentWithoutLines]
+            .map(|players| timed::solve(arena, &Game { players, ..*self }));
+        let (worst, certain) = (worst?, best?.losing.states());
+        let doubtful = worst.losing.states().and_not(certain);
+        Some(worst.scope?.into_iter().all(|states| arena.is_never(states & doubtful)))
+    }
+
+    fn solve_on_bdds(&self, arena: &mut Arena) -> Solution {
+        let mut solution =
+            Solution { losing: Regions::default(), is_lost: false, scope: None, layers: Vec::new() };
         let initial = arena.initial_state();
         let (mut stepping, mut leaping) = (0, 0);
         let mut earlier = Vec::new();
@@ -102,6 +131,10 @@ impl Game {
         let lost = (self.bad | doomed).and_not(self.truce);
         let forcing = match self.players {
             Players::Environment => self.legal.and_not(arena.exists_outputs(!lost)),
+            Players::EnvironmentWithoutLines => {
+                let survives = self.legal.implies(arena.exists_outputs(!lost));
+                !survives.exists(&arena.lines())
+            }
             Players::Controller { passed, open } => {
                 let forcing =
                     arena.might_exist_outputs(passed & lost) | open.and_not(arena.exists_outputs(!lost));
@@ -110,7 +143,11 @@ impl Game {
             Players::Both => arena.might_exist_outputs(self.legal & lost),
             Players::Neither => arena.might_exist_outputs(self.legal.and_not(lost)),
         };
-        Layer { states: arena.exists_inputs(forcing).is(self.players != Players::Neither), forcing }
+        Layer {
+            states: arena.exists_inputs(forcing).is(self.players != Players::Neither),
+            bounds: Vec::new(),
+            forcing,
+        }
     }
 
     /// Starts from all states in which `timer` runs, and takes out those that *escape* until none
@@ -127,7 +164,7 @@ impl Game {
             let layer = self.layer(arena, doomed | stays);
             let added = escapes.absorb(arena, trapped.and_not(layer.states | lost));
             if added.is_empty() {
-                return Some(Layer { states: trapped, forcing: layer.forcing });
+                return Some(Layer { states: trapped, ..layer });
             }
             for region in &added {
                 if round >= PATIENT_ROUNDS
@@ -144,6 +181,15 @@ impl Game {
 }
 
 impl Solution {
+    /// The winning states, as sets of which each must have a member that holds.
+    pub fn invariant(&self) -> Vec<Vec<Bdd>> {
+        self.losing.0.iter().map(|region| vec![!region.states]).chain(self.scope.clone()).collect()
+    }
+
+    pub fn winning(&self) -> Bdd {
+        Bdd::all(self.invariant().into_iter().map(Bdd::any))
+    }
+
     fn add(&mut self, arena: &mut Arena, layer: Layer) -> Vec<Region> {
         let added = self.losing.absorb(arena, layer.states);
         self.layers.push(layer);

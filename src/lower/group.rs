@@ -19,8 +19,8 @@ pub struct Strategy<'a> {
     /// The plan's other wishes.
     pub foresight: Vec<Bdd>,
     pub plan: Plan,
-    /// The states that the shield stays in.
-    pub winning: Bdd,
+    /// The states that the shield stays in; see [`crate::game::Solution::invariant`].
+    pub winning: Vec<Vec<Bdd>>,
     /// The requirements that a legal proposal may endanger, and when. The last takes all other blame.
     pub dangers: Vec<(usize, Bdd)>,
     /// The functions of [`crate::game::Atom::Observed`], each of the proposal and the earlier ones.
@@ -61,7 +61,12 @@ impl<'s> Assembly<'s> {
         }
         let judgement = circuit.judge(strategy);
         let endangered = circuit.endangered(strategy, judgement.is_refused);
-        let winning = circuit.set(strategy.winning);
+        let winning = strategy.winning.iter().map(|sets| {
+            let members = sets.iter().map(|&set| circuit.set(set)).collect_vec();
+            circuit.builder().any(members)
+        });
+        let winning = winning.collect_vec();
+        let winning = circuit.builder().all(winning);
         let granted =
             plan.granted[..strategy.requirements.len()].iter().map(|&set| circuit.set(set)).collect_vec();
 

@@ -138,6 +138,15 @@ impl<'a> Net<'a> {
         self.gates[bit.0 / 2]
     }
 
+    pub(super) fn has(&self, gate: Gate) -> bool {
+        self.gates.contains(&gate)
+    }
+
+    /// The steps of all delay lines together.
+    pub fn line_steps(&self) -> u64 {
+        self.gates.iter().map(|gate| if let Gate::Line(_, steps) = gate { *steps } else { 0 }).sum()
+    }
+
     pub fn bit(&mut self, gate: Gate) -> Bit {
         budget::spend(1);
         if let Gate::Within(timer, age) = gate {

@@ -43,19 +43,15 @@ impl Net<'_> {
 
     pub(super) fn bounded_since(&mut self, Interval { from, to }: Interval, keep: Bit, start: Bit) -> Bit {
         let unbounded = self.since(keep, start);
-        let Some(to) = to else {
-            let continues = self.prev(unbounded);
-            let continues = self.and(keep, continues);
-            return if from == 0 { unbounded } else { self.held(continues, from - 1) };
+        let continues = |net: &mut Self| {
+            let earlier = net.prev(unbounded);
+            let continues = net.and(keep, earlier);
+            net.held(continues, from - 1)
         };
-        let recent = self.recently(start, to - from);
-        let began = self.and(unbounded, recent);
-        if from == 0 {
-            return began;
-        }
-        let began = self.delay(began, from);
-        let kept = self.held(keep, from - 1);
-        self.and(began, kept)
+        let old_enough = if from == 0 { unbounded } else { continues(self) };
+        // If any start is old enough, so is the newest that is, and that one decides.
+        let recent = if to.is_some() { self.once(Interval { from, to }, start) } else { Bit::TRUE };
+        self.and(old_enough, recent)
     }
 
     fn within(&mut self, restart: Bit, starts_running: bool, age: u64) -> Bit {
@@ -113,12 +109,13 @@ impl Net<'_> {
             return self.held(ever, from);
         };
         let width = to - from;
-        let mut pulses = self.recently(bit, width);
         let pairs = from.div_ceil(width.max(1));
         let timer_bits = 2 * pairs * u64::from(width.min(from).max(1).ilog2() + 2);
-        if pairs > MOST_TIMER_PAIRS || timer_bits >= from {
-            return self.remember(pulses, from);
+        if pairs > MOST_TIMER_PAIRS || timer_bits >= from || self.has(Gate::Line(bit, from)) {
+            let delayed = self.remember(bit, from);
+            return self.recently(delayed, width);
         }
+        let mut pulses = self.recently(bit, width);
         // Every pulse is longer than `width`, so cutting its start and stretching its end moves it.
         for pair in 0..pairs {
             let shift = width.min(from - pair * width);

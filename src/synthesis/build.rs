@@ -27,22 +27,24 @@ pub fn build<'a>(
     wishes.extend(&foresight);
     let arena = &mut solved.monitored.arena;
     let plan = Plan::new(arena, &wishes, &group.outputs);
-    let winning = !solved.solution.losing.states();
     if !plan.is_total {
         // Recovery's wish holds only for the bits that a real proposal gives.
         let owed = &plan.granted[..wishes.len() - usize::from(handover.is_some())];
         let succeeds = Bdd::all(owed.iter().copied()) & plan.covered;
-        if !arena.is_never((winning & solved.game.legal).and_not(succeeds)) {
+        if !arena.is_never((solved.solution.winning() & solved.game.legal).and_not(succeeds)) {
             return Err(Reason::NotProved(vec![solved::describe(Doubt::Rounding).into()]));
         }
     }
 
-    let mut dangers: IndexMap<usize, Bdd> = IndexMap::new();
+    let mut dangers: IndexMap<usize, Vec<Bdd>> = IndexMap::new();
     for region in solved.solution.losing.0.iter().filter(|_| solved.foresight.is_some()) {
         let requirement = endangered(arena, region).unwrap_or(group.requirements[0]);
-        *dangers.entry(requirement).or_insert(Bdd::FALSE) |= arena.leads_to(region.states);
+        dangers.entry(requirement).or_default().push(arena.leads_to(region.states));
     }
-    dangers.extend(handover.filter(|_| dangers.is_empty()).map(|handover| (handover.requirement, Bdd::TRUE)));
+    if dangers.is_empty() && !foresight.is_empty() {
+        dangers
+            .insert(handover.map_or(group.requirements[0], |handover| handover.requirement), vec![Bdd::TRUE]);
+    }
     dangers.sort_keys();
     let unreported =
         solved.monitored.assumptions.iter().filter(|monitor| !reported.contains(&monitor.rule.index()));
@@ -51,8 +53,13 @@ pub fn build<'a>(
         assumptions: unreported.copied().collect(),
         foresight,
         plan,
-        winning: winning & handover.map_or(Bdd::TRUE, |handover| handover.winning),
-        dangers: dangers.into_iter().collect(),
+        winning: solved
+            .solution
+            .invariant()
+            .into_iter()
+            .chain(handover.into_iter().flat_map(|handover| handover.winning.clone()))
+            .collect(),
+        dangers: dangers.into_iter().map(|(requirement, parts)| (requirement, arena.union(parts))).collect(),
         observed: handover.map_or(Vec::new(), |handover| handover.observed.clone()),
     };
     Ok(assembly.add(arena, &strategy))

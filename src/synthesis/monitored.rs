@@ -16,28 +16,19 @@ pub struct Monitored<'a> {
 impl<'a> Monitored<'a> {
     pub fn new(workshop: &Workshop<'a>, group: &Group, delays: Delays) -> Self {
         let mut net = Net::new(workshop.spec, &group.outputs);
-        let mut weights = Vec::new();
-        let mut monitor = |rule| {
-            workshop.weights.replace(vec![(rule, usize::MAX)]);
-            let monitor = net.monitor(rule, delays);
-            let cone = net.cone([monitor.violated], false).into_iter();
-            weights.push((
-                rule,
-                cone.filter(|&bit| !matches!(net.gate(bit), Gate::And(..) | Gate::If(..))).count(),
-            ));
-            monitor
-        };
-        let requirements: Vec<_> =
-            group.requirements.iter().copied().map(RuleId::Requirement).map(&mut monitor).collect();
-        let assumptions: Vec<_> =
-            group.assumptions.iter().copied().map(RuleId::Assumption).map(&mut monitor).collect();
-        workshop.weights.replace(weights);
+        let (mut requirements, mut assumptions) = monitors(workshop, group, &mut net, delays);
+        if net.line_steps() > 0 {
+            // A second time, every window that can read one of the lines does, and so agrees with it.
+            (requirements, assumptions) = monitors(workshop, group, &mut net, delays);
+        }
         let roots: Vec<_> = requirements
             .iter()
             .chain(&assumptions)
             .flat_map(|monitor| [monitor.violated, monitor.overrun])
             .collect();
-        Self { arena: Arena::new(net, &roots), assumptions, requirements }
+        let mut arena = Arena::new(net, &roots);
+        arena.takes_no_shortcuts = workshop.settings.takes_no_shortcuts;
+        Self { arena, assumptions, requirements }
     }
 
     /// For each requirement, the steps that do not violate it.
@@ -61,4 +52,27 @@ impl<'a> Monitored<'a> {
                 .map(|monitor| self.arena.function(monitor.overrun)),
         )
     }
+}
+
+/// Those of the requirements, and those of the assumptions.
+fn monitors(
+    workshop: &Workshop,
+    group: &Group,
+    net: &mut Net,
+    delays: Delays,
+) -> (Vec<Monitor>, Vec<Monitor>) {
+    let mut weights = Vec::new();
+    let mut monitor = |rule| {
+        workshop.weights.replace(vec![(rule, usize::MAX)]);
+        let monitor = net.monitor(rule, delays);
+        let cone = net.cone([monitor.violated], false).into_iter();
+        weights
+            .push((rule, cone.filter(|&bit| !matches!(net.gate(bit), Gate::And(..) | Gate::If(..))).count()));
+        monitor
+    };
+    let requirements =
+        group.requirements.iter().copied().map(RuleId::Requirement).map(&mut monitor).collect();
+    let assumptions = group.assumptions.iter().copied().map(RuleId::Assumption).map(&mut monitor).collect();
+    workshop.weights.replace(weights);
+    (requirements, assumptions)
 }

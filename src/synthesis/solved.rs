@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use super::groups::Group;
 use super::monitored::Monitored;
 use super::workshop::Workshop;
+use crate::budget;
 use crate::game::bdd::Bdd;
 use crate::game::{Doubt, Game, Players, Solution};
 use crate::monitor::Delays;
 
 /// For a game that sees into its delay lines. Without it the answer is only cautious.
-const EXACT_DELAY_EFFORT: u64 = 3_000_000;
+const EXACT_DELAY_EFFORT: u64 = 8_000_000;
+const MOST_FLAGS_FOR_LINES: u64 = 128;
 
 pub struct Solved<'a> {
     pub monitored: Monitored<'a>,
@@ -24,28 +26,49 @@ pub struct Solved<'a> {
 
 /// Solves the game and hands it to `finish`, while its BDDs are alive.
 pub fn solve<'a, T>(workshop: &Workshop<'a>, group: &Group, mut finish: impl FnMut(Solved<'a>) -> T) -> T {
-    let solved = Solved::new(workshop, group, Delays::Lines);
-    if solved.doubts.contains(&Doubt::Line) {
-        // With one pulse in flight the shield has the easier game, so only a loss there counts.
-        let ladder =
-            [Delays::OnePulse, Delays::Flags].into_iter().skip(usize::from(!solved.solution.is_lost));
-        for delays in ladder {
-            let outcome = workshop.attempt(u64::MAX, || {
-                let exact =
-                    crate::budget::optional(EXACT_DELAY_EFFORT, || Solved::new(workshop, group, delays))?;
-                (delays == Delays::Flags || exact.solution.is_lost).then(|| finish(exact))
-            });
-            if let Some(outcome) = outcome.flatten() {
-                return outcome;
-            }
-        }
+    let pose = |delays| Posed::new(Monitored::new(workshop, group, delays));
+    let mut solved = pose(Delays::Lines).solve();
+    let (arena, is_lost) = (&mut solved.monitored.arena, solved.solution.is_lost);
+    let mut ignores_lines =
+        || budget::optional(EXACT_DELAY_EFFORT, || solved.game.ignores_lines(arena)).flatten();
+    if !solved.doubts.contains(&Doubt::Line) || !is_lost && ignores_lines() == Some(true) {
+        solved.doubts.remove(&Doubt::Line);
+        return finish(solved);
     }
-    finish(solved)
+    let is_short = arena.net.line_steps() <= MOST_FLAGS_FOR_LINES;
+    let rungs: [&dyn Fn() -> Option<Solved<'a>>; 3] = [
+        // A second pulse ends the game in the shield's favour, so a loss counts, and so does a game without one.
+        &|| {
+            let mut easier = pose(Delays::OnePulse);
+            let is_exact = !easier.can_overrun();
+            (is_exact || is_lost).then(|| easier.solve()).filter(|easier| is_exact || easier.solution.is_lost)
+        },
+        &|| is_short.then(|| pose(Delays::Flags).solve()),
+        &|| {
+            is_lost
+                .then(|| pose(Delays::OnePulse).barring_overrun().solve())
+                .filter(|harder| !harder.solution.is_lost)
+        },
+    ];
+    let climb = |rung| {
+        workshop
+            .attempt(u64::MAX, || budget::optional(EXACT_DELAY_EFFORT, rung).flatten().map(&mut finish))
+            .flatten()
+    };
+    let outcome = rungs.into_iter().find_map(climb);
+    outcome.unwrap_or_else(|| finish(solved))
 }
 
-impl<'a> Solved<'a> {
-    fn new(workshop: &Workshop<'a>, group: &Group, delays: Delays) -> Self {
-        let mut monitored = Monitored::new(workshop, group, delays);
+/// A game that is not solved yet.
+struct Posed<'a> {
+    monitored: Monitored<'a>,
+    game: Game,
+    /// The steps that violate no requirement.
+    safe: Bdd,
+}
+
+impl<'a> Posed<'a> {
+    fn new(mut monitored: Monitored<'a>) -> Self {
         let (duties, promised, truce) = (monitored.duties(), monitored.promised(), monitored.overrun());
         let arena = &mut monitored.arena;
         let (safe, mut legal) = (arena.conjunction(&duties), arena.might_exist_outputs(promised));
@@ -63,18 +86,39 @@ impl<'a> Solved<'a> {
         if arena.has_lines() {
             arena.doubts.insert(Doubt::Line);
         }
+        Self { monitored, game: Game { players: Players::Environment, legal, bad: !safe, truce }, safe }
+    }
 
-        let game = Game { players: Players::Environment, legal, bad: !safe, truce };
+    fn can_overrun(&mut self) -> bool {
+        let Game { legal, bad, truce: overrun, .. } = self.game;
+        Game { players: Players::Both, legal, bad: overrun, truce: bad }
+            .solve(&mut self.monitored.arena)
+            .is_lost
+    }
+
+    /// The shield must keep a second pulse out of every delay.
+    fn barring_overrun(mut self) -> Self {
+        self.monitored.arena.doubts.insert(Doubt::Pulse);
+        self.game = Game { bad: self.game.bad | self.game.truce, truce: Bdd::FALSE, ..self.game };
+        self
+    }
+
+    fn solve(self) -> Solved<'a> {
+        let Self { mut monitored, game, safe } = self;
+        let arena = &mut monitored.arena;
         let solution = game.solve(arena);
         let mut foresight = None;
         if !solution.is_lost {
-            let winning = !solution.losing.states();
-            let stays = arena.leads_to(winning);
-            foresight = (!arena.is_never((winning & legal & safe).and_not(stays))).then_some(stays);
+            let endangers = arena.leads_into(&solution.losing, safe) | (game.bad & safe);
+            let matters = match solution.scope {
+                Some(_) => endangers != Bdd::FALSE,
+                None => !arena.is_never(solution.winning() & game.legal & safe & endangers),
+            };
+            foresight = matters.then_some(!endangers);
         }
         let matters = solution.is_lost || foresight.is_some();
         let doubts = if matters { arena.doubts.clone() } else { BTreeSet::new() };
-        Self { monitored, game, solution, foresight, doubts }
+        Solved { monitored, game, solution, foresight, doubts }
     }
 }
 
@@ -87,6 +131,7 @@ pub fn describe(doubt: Doubt) -> &'static str {
         Doubt::Product => "it counts a combination of products of inputs as possible that may not be",
         Doubt::Rounding => "it keeps a margin for rounding in a constraint on coupled outputs",
         Doubt::Line => "it lets the environment choose what leaves a long delay line",
+        Doubt::Pulse => "it lets only one pulse at a time into a long delay",
         Doubt::LateMonitor => "it learns of a broken rule only some steps after that became certain",
     }
 }

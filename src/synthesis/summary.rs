@@ -70,7 +70,7 @@ fn machine(solved: &mut Solved, group: &Group) -> Option<Machine> {
     let arena = &mut solved.monitored.arena;
     let is_small = arena.net.timers.iter().all(|timer| timer.longest < MOST_STATES as u64)
         && arena.memories.len() <= MOST_STATES;
-    if !is_small || !arena.past.is_empty() || arena.has_lines() {
+    if !is_small || !arena.past.is_empty() || arena.has_lines() || !arena.unions.is_empty() {
         return None;
     }
     let steps = solved.game.legal.and_not(solved.game.bad) & solved.foresight.unwrap_or(!solved.game.bad);

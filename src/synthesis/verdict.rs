@@ -12,11 +12,18 @@ pub struct Settings {
     pub memory_limit_mb: usize,
     /// Called with one line of status, a few times a second, once synthesis has run for a second.
     pub progress: Option<fn(&str)>,
+    /// Treats every game as a large one, so that tests reach those paths with small specs.
+    pub takes_no_shortcuts: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { time_limit: Duration::from_secs(120), memory_limit_mb: 2048, progress: None }
+        Self {
+            time_limit: Duration::from_secs(120),
+            memory_limit_mb: 2048,
+            progress: None,
+            takes_no_shortcuts: false,
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use crate::abstraction::{Linear, PredicateId, Quantity, QuantityId};
 use crate::game::bdd::{Bdd, Var};
 use crate::game::{Arena, Atom, Bound};
 use crate::monitor::{Bit, Gate};
-use crate::program::{Builder, Label, RuleId, Value};
+use crate::program::{Builder, RuleId, Value};
 use crate::range::Range;
 use crate::spec::SignalId;
 
@@ -213,6 +213,10 @@ impl<'a, 's> Circuit<'a, 's> {
             Atom::Bound(bound) => self.bound(bound),
             Atom::Line(line) => self.bit(line),
             Atom::InRange(output) => self.assembly.ports.is_valid[output],
+            Atom::Union(index) => {
+                let parts: Vec<_> = self.arena.unions[index].iter().map(|&part| self.set(part)).collect();
+                self.builder().any(parts)
+            }
             Atom::Observed(bit) => self.observed[bit],
         }
     }

@@ -34,7 +34,8 @@ const LONGEST_SOUGHT: u32 = 256;
 pub struct Handover {
     /// The steps after which control can still be handed back in time.
     pub wish: Bdd,
-    pub winning: Bdd,
+    /// See [`Solution::invariant`].
+    pub winning: Vec<Vec<Bdd>>,
     /// The functions of [`Gate::Observed`]; the first says that the proposal is an error.
     pub observed: Vec<Bdd>,
     /// A requirement that remembers outputs.
@@ -66,9 +67,8 @@ pub fn plan(solved: &mut Solved, steps: u32) -> Result<Option<Handover>, Reason>
     }
     imprint.find_order(arena, &[solved.game.bad, legal, !legal]);
     let requirement = imprint.owner(arena).unwrap_or(solved.monitored.requirements[0].rule.index());
-    let winning = !solved.solution.losing.states();
-    let allowed = arena.leads_to(winning).and_not(solved.game.bad);
-    let dominant = dominance::corrections(arena, &imprint, allowed, winning & legal);
+    let allowed = !(arena.leads_to(solved.solution.losing.states()) | solved.game.bad);
+    let dominant = dominance::corrections(arena, &imprint, allowed, solved.solution.winning() & legal);
     if dominant.is_some_and(|dominant| dominant.is_any) {
         return Ok(None);
     }
@@ -84,7 +84,7 @@ pub fn plan(solved: &mut Solved, steps: u32) -> Result<Option<Handover>, Reason>
             let caution = (steps > 1).then(|| format!("{caution}, though it has {steps} steps"));
             return Ok(Some(Handover {
                 wish,
-                winning: Bdd::TRUE,
+                winning: Vec::new(),
                 observed: vec![!allowed],
                 requirement,
                 caution,
@@ -100,20 +100,12 @@ pub fn plan(solved: &mut Solved, steps: u32) -> Result<Option<Handover>, Reason>
         observed.iter().enumerate().map(|(index, &function)| !(self::observed(arena, index) ^ function));
     let follows = follows.collect_vec();
     let follows = arena.conjunction(&follows);
-    let solve = |arena: &mut Arena, steps| {
-        recovery_game(arena, follows, steps, Game::new(Players::Environment, legal, !allowed))
-    };
+    let solve = |arena: &mut Arena, steps| recovery_game(arena, follows, steps, solved.game);
     let solution = solve(arena, steps);
     if !solution.is_lost {
-        let winning = !solution.losing.states();
+        let (wish, winning) = (!arena.leads_into(&solution.losing, !solved.game.bad), solution.invariant());
         solved.doubts.extend(&arena.doubts);
-        return Ok(Some(Handover {
-            wish: arena.leads_to(winning),
-            winning,
-            observed,
-            requirement,
-            caution: None,
-        }));
+        return Ok(Some(Handover { wish, winning, observed, requirement, caution: None }));
     }
     let limit = LONGEST_SOUGHT.max(steps);
     let least = least_beyond(steps, limit, |steps| !solve(arena, steps).is_lost);

@@ -1,0 +1,114 @@
+//! Covers the losing zones of all nodes with a few regions that have few bounds, since each bound
+//! is a comparator. A region may take in states that are never reached.
+
+use itertools::Itertools;
+
+use super::attract::Attractor;
+use super::dbm::{Constraint, Dbm};
+use super::graph::Graph;
+use crate::game::Arena;
+use crate::game::bdd::Bdd;
+use crate::game::region::{Region, Regions};
+
+struct Cube {
+    constraints: Vec<Constraint>,
+    zone: Dbm,
+    /// For each location, whether the zone has no winning state there.
+    is_clear: Vec<bool>,
+}
+
+pub fn cover(arena: &mut Arena, graph: &Graph, attractor: &Attractor) -> Regions {
+    let mut winning = vec![Vec::new(); graph.locations.len()];
+    let mut losing = Vec::new();
+    for (number, node) in graph.nodes.iter().enumerate() {
+        winning[node.location].extend(node.reach.outside(attractor.zones(number)));
+        losing.extend(attractor.zones(number).map(|zone| (node, zone)));
+    }
+    // Large zones make the better seeds.
+    losing.sort_by_key(|(_, zone)| -zone.bulk());
+    fn zones_at<'c>(cubes: impl Iterator<Item = &'c Cube>, location: usize) -> impl Iterator<Item = &'c Dbm> {
+        cubes.filter(move |cube| cube.is_clear[location]).map(|cube| &cube.zone)
+    }
+
+    let all = graph.all_ages();
+    let mut cubes: Vec<Cube> = Vec::new();
+    for &(node, zone) in &losing {
+        if !zone.is_within(zones_at(cubes.iter(), node.location)) {
+            // What only bounds the node goes first, and a gap before a plain bound.
+            let is_border = |&(left, right, most): &Constraint| {
+                (most < node.reach.most(left, right), left == 0 || right == 0)
+            };
+            let constraints =
+                widest(&all, zone.beyond(&all).sorted_by_key(is_border).collect(), &winning[node.location]);
+            let zone = all.with_all(constraints.iter().copied()).expect("it holds the seed");
+            cubes.push(Cube {
+                constraints,
+                is_clear: winning.iter().map(|zones| avoids(&zone, zones)).collect(),
+                zone,
+            });
+        }
+    }
+
+    // Each cube is kept for the locations where the others leave something of it to cover.
+    let mut regions = Vec::new();
+    for index in (0..cubes.len()).rev() {
+        let others = |location| zones_at(cubes[..index].iter().chain(&cubes[index + 1..]), location);
+        let needs = losing.iter().filter(|(node, zone)| {
+            cubes[index].is_clear[node.location]
+                && zone.meet(&cubes[index].zone).is_some_and(|part| !part.is_within(others(node.location)))
+        });
+        let needed = needs.map(|(node, _)| node.location).unique().collect_vec();
+        let cube = &mut cubes[index];
+        let barred = cube.is_clear.iter().positions(|is_clear| !is_clear).collect_vec();
+        let [on, off] = [&needed, &barred]
+            .map(|locations| Bdd::any(locations.iter().map(|&location| graph.location(arena, location))));
+        let discrete = on.simplified(on | off, &on.support());
+        for (location, is_clear) in cube.is_clear.iter_mut().enumerate() {
+            *is_clear =
+                *is_clear && discrete != Bdd::FALSE && graph.location(arena, location).is_subset(discrete);
+        }
+        if !needed.is_empty() {
+            regions.push(Region::new(
+                arena,
+                discrete,
+                cube.constraints.iter().map(|&constraint| graph.bound(constraint)).collect(),
+            ));
+        }
+    }
+    Regions(regions)
+}
+
+fn avoids(zone: &Dbm, others: &[Dbm]) -> bool {
+    others.iter().all(|other| zone.meet(other).is_none())
+}
+
+/// Drops, then loosens, each of `constraints` as far as their zone avoids `winning`.
+fn widest(all: &Dbm, mut constraints: Vec<Constraint>, winning: &[Dbm]) -> Vec<Constraint> {
+    let mut index = 0;
+    while index < constraints.len() {
+        let dropped = constraints.remove(index);
+        if !all.with_all(constraints.iter().copied()).is_some_and(|zone| avoids(&zone, winning)) {
+            constraints.insert(index, dropped);
+            index += 1;
+        }
+    }
+    for index in (0..constraints.len()).rev() {
+        let (left, right, most) = constraints.remove(index);
+        let others = all.with_all(constraints.iter().copied()).expect("they hold the seed");
+        let nearest = winning.iter().filter_map(|zone| Some(-zone.meet(&others)?.most(right, left))).min();
+        constraints.insert(index, (left, right, nearest.map_or(most, |nearest| nearest - 1)));
+    }
+    constraints
+}
+
+/// The constraints of `zone` that the others do not imply.
+pub fn essential(all: &Dbm, zone: &Dbm) -> Vec<Constraint> {
+    let mut constraints = zone.beyond(all).collect_vec();
+    for index in (0..constraints.len()).rev() {
+        let dropped = constraints.remove(index);
+        if all.with_all(constraints.iter().copied()).as_ref() != Some(zone) {
+            constraints.insert(index, dropped);
+        }
+    }
+    constraints
+}
