@@ -26,7 +26,6 @@ pub use arena::{Arena, Atom, Doubt, Memory, Role};
 pub use forcing::forcing_trace;
 pub use pieces::Piece;
 pub use project::Start;
-pub use region::Region;
 pub use solve::{Game, Players, Solution};
 pub use state::{State, Values};
 pub use strategy::{Move, Plan};

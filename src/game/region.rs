@@ -28,15 +28,19 @@ fn mask_of(timer: usize) -> u128 {
 }
 
 impl Regions {
-    pub fn states(&self) -> Bdd {
-        Bdd::any(self.0.iter().map(|region| region.states))
+    pub fn sets(&self) -> Vec<Bdd> {
+        self.0.iter().map(|region| region.states).collect()
+    }
+
+    pub fn states(&self, arena: &Arena) -> Bdd {
+        arena.disjunction(&self.sets())
     }
 
     /// Grows to include `more`, and returns the regions that it took.
     pub(super) fn absorb(&mut self, arena: &mut Arena, more: Bdd) -> Vec<Region> {
-        let whole = more | self.states();
+        let known = self.states(arena);
+        let (whole, mut missing) = (arena.disjunction(&[more, known]), arena.conjunction(&[more, !known]));
         let mut added = Vec::new();
-        let mut missing = more.and_not(self.states());
         while let Some((discrete, zone)) = arena.sample(missing) {
             let region = arena.region_around(whole, &discrete, &zone);
             missing = missing.and_not(region.states);
@@ -53,7 +57,8 @@ impl Regions {
         let mut index = 0;
         while index < self.0.len() {
             let region = self.0.remove(index);
-            if arena.sample(region.states.and_not(self.states())).is_some() {
+            let own = region.states.and_not(self.states(arena));
+            if arena.sample(own).is_some() {
                 self.0.insert(index, region);
                 index += 1;
             }
@@ -62,12 +67,6 @@ impl Regions {
 }
 
 impl Region {
-    /// Some ages meet `bounds`.
-    pub(super) fn new(arena: &mut Arena, discrete: Bdd, bounds: Vec<Bound>) -> Self {
-        let zone = Zone::of(&bounds).expect("some ages meet the bounds");
-        Self { discrete, states: discrete & arena.all_bounds(&bounds), bounds, zone }
-    }
-
     fn covers(&self, arena: &Arena, other: &Region) -> bool {
         self.bounds.iter().all(|&bound| other.zone.implies(bound)) && {
             let excess = other.discrete.and_not(self.discrete);

@@ -19,8 +19,8 @@ const QUICK_EFFORT: u64 = 30_000;
 const LEAP_ROUNDS: usize = 24;
 /// From this round of a leap on, every new region is taken for a moving one.
 const PATIENT_ROUNDS: usize = 8;
-/// Leaps may cost this many times what plain rounds do.
-const LEAP_SHARE: u64 = 8;
+/// Leaps may cost this many times what plain rounds do; those that fail, half of what they do.
+const LEAP_SHARE: i64 = 8;
 
 /// Who wants the bad step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,8 +59,8 @@ pub(super) struct Layer {
 }
 
 pub struct Solution {
-    /// All losing states, unless `is_lost`.
-    pub losing: Regions,
+    /// Regions that make up the losing states, unless `is_lost`.
+    pub losing: Vec<Bdd>,
     /// The initial state loses.
     pub is_lost: bool,
     /// Sets whose union holds every reachable state, if `losing` is right for those alone.
@@ -87,43 +87,46 @@ impl Game {
     pub fn ignores_lines(&self, arena: &mut Arena) -> Option<bool> {
         let [worst, best] = [self.players, Players::EnvironmentWithoutLines]
             .map(|players| timed::solve(arena, &Game { players, ..*self }));
-        let (worst, certain) = (worst?, best?.losing.states());
-        let doubtful = worst.losing.states().and_not(certain);
+        let (worst, certain) = (worst?, arena.disjunction(&best?.losing));
+        let doubtful = arena.disjunction(&worst.losing).and_not(certain);
         Some(worst.scope?.into_iter().all(|states| arena.is_never(states & doubtful)))
     }
 
     fn solve_on_bdds(&self, arena: &mut Arena) -> Solution {
-        let mut solution =
-            Solution { losing: Regions::default(), is_lost: false, scope: None, layers: Vec::new() };
-        let initial = arena.initial_state();
-        let (mut stepping, mut leaping) = (0, 0);
-        let mut earlier = Vec::new();
-        while !solution.is_lost {
+        let (mut losing, mut layers, mut earlier) = (Regions::default(), Vec::new(), Vec::new());
+        let (initial, mut lost) = (arena.initial_state(), Bdd::FALSE);
+        // What leaps may still cost.
+        let mut credit = 0i64;
+        while !arena.contains(lost, &initial) {
             let before = budget::spent();
-            let doomed = arena.leads_to(solution.losing.states());
+            let doomed = arena.leads_to(lost);
             let layer = self.layer(arena, doomed);
-            let added = solution.add(arena, layer);
+            let added = losing.absorb(arena, layer.states);
+            layers.push(layer);
             if added.is_empty() {
-                solution.losing.prune(arena);
-                break;
+                losing.prune(arena);
+                return Solution { losing: losing.sets(), is_lost: false, scope: None, layers };
             }
-            stepping += budget::spent() - before;
+            lost = losing.states(arena);
+            credit += (budget::spent() - before) as i64 * LEAP_SHARE;
             for timer in advancing_timers(&added, &earlier) {
                 let before = budget::spent();
-                if leaping > LEAP_SHARE * stepping || arena.contains(solution.losing.states(), &initial) {
+                if credit < 0 || arena.contains(lost, &initial) {
                     break;
                 }
-                if let Some(layer) = self.leap(arena, &solution.losing, timer)
-                    && !solution.add(arena, layer).is_empty()
-                {
-                    solution.losing.prune(arena);
+                let layer = self.leap(arena, &losing, timer);
+                let gains =
+                    layer.as_ref().is_some_and(|layer| !losing.absorb(arena, layer.states).is_empty());
+                if gains {
+                    layers.extend(layer);
+                    losing.prune(arena);
+                    lost = losing.states(arena);
                 }
-                leaping += budget::spent() - before;
+                credit -= (budget::spent() - before) as i64 * if gains { 1 } else { 2 * LEAP_SHARE };
             }
             earlier = earlier.into_iter().rev().take(4 * added.len() + 8).rev().chain(added).collect();
-            solution.is_lost = arena.contains(solution.losing.states(), &initial);
         }
-        solution
+        Solution { losing: Vec::new(), is_lost: true, scope: None, layers }
     }
 
     /// The states from which the next step can be made bad or `doomed`.
@@ -153,13 +156,13 @@ impl Game {
     /// Starts from all states in which `timer` runs, and takes out those that *escape* until none
     /// does. Taking out too many is safe, so escapes that creep back in time are taken out at once.
     fn leap(&self, arena: &mut Arena, losing: &Regions, timer: usize) -> Option<Layer> {
-        let lost = losing.states();
+        let lost = losing.states(arena);
         let doomed = arena.leads_to(lost);
         let runs_on = !arena.update(Memory::Timer(timer));
         let running = arena.bound(Bound::within(timer, arena.net.timers[timer].longest));
         let (mut escapes, mut earlier) = (Regions::default(), Vec::new());
         for round in 0..LEAP_ROUNDS {
-            let trapped = running.and_not(escapes.states());
+            let trapped = running.and_not(escapes.states(arena));
             let stays = runs_on & arena.leads_to(trapped);
             let layer = self.layer(arena, doomed | stays);
             let added = escapes.absorb(arena, trapped.and_not(layer.states | lost));
@@ -183,17 +186,14 @@ impl Game {
 impl Solution {
     /// The winning states, as sets of which each must have a member that holds.
     pub fn invariant(&self) -> Vec<Vec<Bdd>> {
-        self.losing.0.iter().map(|region| vec![!region.states]).chain(self.scope.clone()).collect()
+        self.losing.iter().map(|&region| vec![!region]).chain(self.scope.clone()).collect()
     }
 
-    pub fn winning(&self) -> Bdd {
-        Bdd::all(self.invariant().into_iter().map(Bdd::any))
-    }
-
-    fn add(&mut self, arena: &mut Arena, layer: Layer) -> Vec<Region> {
-        let added = self.losing.absorb(arena, layer.states);
-        self.layers.push(layer);
-        added
+    pub fn winning(&self, arena: &Arena) -> Bdd {
+        self.scope
+            .as_ref()
+            .map_or(Bdd::TRUE, |scope| arena.disjunction(scope))
+            .and_not(arena.disjunction(&self.losing))
     }
 }
 

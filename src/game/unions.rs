@@ -4,17 +4,17 @@ use itertools::Itertools;
 
 use super::arena::{Arena, Atom, Doubt, Role};
 use super::bdd::{Bdd, Var};
-use super::region::Regions;
 
 /// A union up to this size stays a BDD, which the strategy can simplify.
 const MOST_NODES: usize = 120;
 /// Each case of the outputs has its own copy of the circuit.
 const MOST_CASES: usize = 256;
+const MOST_OUTPUT_ATOMS: usize = 12;
 
 impl Arena<'_> {
     /// The steps that end in one of `regions`. The answer need only be right for the steps in `care`.
-    pub fn leads_into(&mut self, regions: &Regions, care: Bdd) -> Bdd {
-        let parts = regions.0.iter().map(|region| self.leads_to(region.states)).collect_vec();
+    pub fn leads_into(&mut self, regions: &[Bdd], care: Bdd) -> Bdd {
+        let parts = regions.iter().map(|&region| self.leads_to(region)).collect_vec();
         if let Some(union) = self.small_union(&parts) {
             return union;
         }
@@ -22,9 +22,9 @@ impl Arena<'_> {
             parts.iter().flat_map(|&part| self.vars_in(part, Role::Output)).sorted().dedup().collect_vec();
         let care = care & self.in_order(&outputs);
         // A margin for rounding must be checked against the real set.
-        let by_cases = (!self.doubts.contains(&Doubt::Rounding))
+        let by_cases = (outputs.len() <= MOST_OUTPUT_ATOMS && !self.doubts.contains(&Doubt::Rounding))
             .then(|| self.by_cases(&parts, &outputs, care, &mut MOST_CASES.clone()));
-        by_cases.flatten().unwrap_or_else(|| Bdd::any(parts))
+        by_cases.flatten().unwrap_or_else(|| self.disjunction(&parts))
     }
 
     fn by_cases(&mut self, parts: &[Bdd], outputs: &[Var], care: Bdd, spare: &mut usize) -> Option<Bdd> {

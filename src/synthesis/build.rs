@@ -9,7 +9,7 @@ use super::groups::Group;
 use super::recovery::Handover;
 use super::solved::{self, Solved};
 use crate::game::bdd::Bdd;
-use crate::game::{Arena, Atom, Doubt, Plan, Region};
+use crate::game::{Arena, Atom, Doubt, Plan};
 use crate::lower::{Assembly, Part, Strategy};
 use crate::program::RuleId;
 
@@ -31,15 +31,16 @@ pub fn build<'a>(
         // Recovery's wish holds only for the bits that a real proposal gives.
         let owed = &plan.granted[..wishes.len() - usize::from(handover.is_some())];
         let succeeds = Bdd::all(owed.iter().copied()) & plan.covered;
-        if !arena.is_never((solved.solution.winning() & solved.game.legal).and_not(succeeds)) {
+        let fails = (solved.solution.winning(arena) & solved.game.legal).and_not(succeeds);
+        if !arena.is_never(fails) {
             return Err(Reason::NotProved(vec![solved::describe(Doubt::Rounding).into()]));
         }
     }
 
     let mut dangers: IndexMap<usize, Vec<Bdd>> = IndexMap::new();
-    for region in solved.solution.losing.0.iter().filter(|_| solved.foresight.is_some()) {
+    for &region in solved.solution.losing.iter().filter(|_| solved.foresight.is_some()) {
         let requirement = endangered(arena, region).unwrap_or(group.requirements[0]);
-        dangers.entry(requirement).or_default().push(arena.leads_to(region.states));
+        dangers.entry(requirement).or_default().push(arena.leads_to(region));
     }
     if dangers.is_empty() && !foresight.is_empty() {
         dangers
@@ -66,9 +67,9 @@ pub fn build<'a>(
 }
 
 /// The requirement that a losing region is about: one with an open duty, else one that it reads.
-fn endangered(arena: &Arena, region: &Region) -> Option<usize> {
+fn endangered(arena: &Arena, region: Bdd) -> Option<usize> {
     let net = &arena.net;
-    let owners = region.states.support().into_iter().flat_map(|var| match arena.atom(var) {
+    let owners = region.support().into_iter().flat_map(|var| match arena.atom(var) {
         Atom::Flag(flag) => vec![(!net.flags[flag].is_duty(), net.flags[flag].owner)],
         Atom::Bound(bound) => bound.timers().map(|timer| (true, net.timers[timer].owner)).collect(),
         _ => Vec::new(),

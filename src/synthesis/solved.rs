@@ -112,7 +112,10 @@ impl<'a> Posed<'a> {
             let endangers = arena.leads_into(&solution.losing, safe) | (game.bad & safe);
             let matters = match solution.scope {
                 Some(_) => endangers != Bdd::FALSE,
-                None => !arena.is_never(solution.winning() & game.legal & safe & endangers),
+                None => {
+                    let steps = arena.conjunction(&[solution.winning(arena), game.legal, safe, endangers]);
+                    !arena.is_never(steps)
+                }
             };
             foresight = matters.then_some(!endangers);
         }

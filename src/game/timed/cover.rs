@@ -1,14 +1,13 @@
 //! Covers the losing zones of all nodes with a few regions that have few bounds, since each bound
 //! is a comparator. A region may take in states that are never reached.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::attract::Attractor;
 use super::dbm::{Constraint, Dbm};
 use super::graph::Graph;
 use crate::game::Arena;
 use crate::game::bdd::Bdd;
-use crate::game::region::{Region, Regions};
 
 struct Cube {
     constraints: Vec<Constraint>,
@@ -17,7 +16,7 @@ struct Cube {
     is_clear: Vec<bool>,
 }
 
-pub fn cover(arena: &mut Arena, graph: &Graph, attractor: &Attractor) -> Regions {
+pub fn cover(arena: &mut Arena, graph: &Graph, attractor: &Attractor) -> Vec<Bdd> {
     let mut winning = vec![Vec::new(); graph.locations.len()];
     let mut losing = Vec::new();
     for (number, node) in graph.nodes.iter().enumerate() {
@@ -68,14 +67,40 @@ pub fn cover(arena: &mut Arena, graph: &Graph, attractor: &Attractor) -> Regions
                 *is_clear && discrete != Bdd::FALSE && graph.location(arena, location).is_subset(discrete);
         }
         if !needed.is_empty() {
-            regions.push(Region::new(
-                arena,
-                discrete,
-                cube.constraints.iter().map(|&constraint| graph.bound(constraint)).collect(),
-            ));
+            regions.push(discrete & ages(arena, graph, &cube.constraints));
         }
     }
-    Regions(regions)
+    regions
+}
+
+/// The ages that meet `constraints`. In a zone an age stops one past its longest bound; in a BDD it
+/// runs on, so a gap to an age that has stopped is a plain bound.
+fn ages(arena: &mut Arena, graph: &Graph, constraints: &[Constraint]) -> Bdd {
+    let all = graph.all_ages();
+    let bounds = constraints.iter().map(|&(left, right, most)| {
+        let cases = |arena: &mut Arena, clock: usize| {
+            let last = all.most(clock, 0);
+            let runs = if left == 0 || right == 0 {
+                Bdd::TRUE
+            } else {
+                arena.bound(graph.bound((clock, 0, last - 1)))
+            };
+            [(runs, clock, 0), (!runs, 0, last)]
+        };
+        let cases =
+            iproduct!(cases(arena, left), cases(arena, right)).filter(|(a, b)| a.0 & b.0 != Bdd::FALSE);
+        Bdd::any(cases.map(|(a, b)| {
+            let (constraint, applies) = ((a.1, b.1, most - a.2 + b.2), a.0 & b.0);
+            // A bound that decides nothing for a running age needs no atom.
+            match (constraint.2 >= all.most(a.1, b.1), -constraint.2 > all.most(b.1, a.1)) {
+                (true, _) => applies,
+                (_, true) => Bdd::FALSE,
+                _ => applies & arena.bound(graph.bound(constraint)),
+            }
+        }))
+    });
+    let ages = Bdd::all(bounds.collect_vec());
+    arena.simplified(ages, Bdd::TRUE)
 }
 
 fn avoids(zone: &Dbm, others: &[Dbm]) -> bool {

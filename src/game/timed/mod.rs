@@ -11,7 +11,6 @@ mod moves;
 
 use self::attract::Attractor;
 use self::graph::Graph;
-use super::region::Regions;
 use super::solve::Layer;
 use super::{Arena, Game, Solution};
 use crate::budget;
@@ -30,12 +29,7 @@ pub fn solve(arena: &mut Arena, game: &Game) -> Option<Solution> {
             let bounds = zone.beyond(&all).map(|constraint| graph.bound(constraint)).collect();
             Layer { states: locations[node.location], bounds, forcing: node.moves.choices[*choice].inputs }
         });
-        return Some(Solution {
-            losing: Regions::default(),
-            is_lost: true,
-            scope: None,
-            layers: layers.collect(),
-        });
+        return Some(Solution { losing: Vec::new(), is_lost: true, scope: None, layers: layers.collect() });
     }
     let scope = graph.nodes.iter().map(|node| {
         let bounds: Vec<_> = cover::essential(&all, &node.reach)

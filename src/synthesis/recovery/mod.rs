@@ -67,8 +67,9 @@ pub fn plan(solved: &mut Solved, steps: u32) -> Result<Option<Handover>, Reason>
     }
     imprint.find_order(arena, &[solved.game.bad, legal, !legal]);
     let requirement = imprint.owner(arena).unwrap_or(solved.monitored.requirements[0].rule.index());
-    let allowed = !(arena.leads_to(solved.solution.losing.states()) | solved.game.bad);
-    let dominant = dominance::corrections(arena, &imprint, allowed, solved.solution.winning() & legal);
+    let (losing, winning) = (arena.disjunction(&solved.solution.losing), solved.solution.winning(arena));
+    let allowed = !(arena.leads_to(losing) | solved.game.bad);
+    let dominant = dominance::corrections(arena, &imprint, allowed, winning & legal);
     if dominant.is_some_and(|dominant| dominant.is_any) {
         return Ok(None);
     }
