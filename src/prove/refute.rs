@@ -57,7 +57,7 @@ impl Prover<'_> {
     /// The file is not known to be the synthesised shield. This tells which promises that breaks.
     pub(super) fn glance_at_rest(&self, design: &Design, mut findings: Findings) -> Result<Findings> {
         let checker = &self.harness.checker;
-        let deadline = Instant::now() + self.limit / 2;
+        let deadline = Instant::now() + self.limit / 8;
         let mut design = design.clone();
         let mut rest = Vec::new();
         // Requirements come last, and matter most.
@@ -87,7 +87,13 @@ impl Prover<'_> {
         Ok(findings)
     }
 
-    fn search(&self, design: &Design, holds: Lit, lead_in: &Stimulus, limit: Duration) -> Option<Stimulus> {
+    pub(super) fn search(
+        &self,
+        design: &Design,
+        holds: Lit,
+        lead_in: &Stimulus,
+        limit: Duration,
+    ) -> Option<Stimulus> {
         let program = &self.harness.program;
         let constants = program.nodes.iter().filter(|node| matches!(node.op, Op::Const(_)));
         let constants: Vec<i64> = constants.map(|node| node.range.lo).collect();

@@ -200,7 +200,11 @@ impl Prover<'_> {
         match abstraction::ask(self.harness, &model, holds, focus, Detail::Shield, self.limit)? {
             Answer::Always => Ok(Answer::Always),
             Answer::Broken(run) if run.breaking(&model.circuit, holds).is_some() => Ok(Answer::Broken(run)),
-            _ => abc::ask(&model.circuit, holds, Engine::MergingInduction, self.limit),
+            // Simulation reaches the end of a timer long before the solver does.
+            _ => match self.search(&model, holds, &Stimulus::default(), self.limit / 16) {
+                Some(run) => Ok(Answer::Broken(run)),
+                None => abc::ask(&model.circuit, holds, Engine::MergingInduction, self.limit),
+            },
         }
     }
 }

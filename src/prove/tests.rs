@@ -34,7 +34,7 @@ fn report(built: &str, meant: &str) -> String {
         panic!("no shield for {built}");
     };
     shield.spec = parsed(meant);
-    prove(&shield, Subject::WholeShield, None, Duration::from_secs(20)).unwrap().0.to_string()
+    prove(&shield, Subject::WholeShield, None, Duration::from_secs(5)).unwrap().0.to_string()
 }
 
 #[test]
