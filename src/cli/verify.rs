@@ -37,6 +37,13 @@ pub struct Args {
     emit: EmitArgs,
 }
 
+impl Args {
+    fn write_junit(&self, suites: &[junit::Suite]) -> Result<()> {
+        let Some(path) = &self.junit else { return Ok(()) };
+        crate::files::write(path, format!("{}\n", junit::Document { suites }).as_bytes())
+    }
+}
+
 pub fn run(args: &Args) -> Result<Answer> {
     if args.steps == Some(0) && !args.proof.prove {
         return Err(Diagnostic::error("verify::no_steps", "`--steps 0` would test nothing"));
@@ -46,7 +53,14 @@ pub fn run(args: &Args) -> Result<Answer> {
     }
     let read = |path| std::fs::read(path).map_err(|error| Diagnostic::io("read", path, &error));
     let verilog = args.verilog.as_deref().map(read).transpose()?;
-    let Some(shield) = args.spec.shield()? else { return Ok(Answer::No) };
+    let spec = args.spec.load()?;
+    let Some(shield) = args.spec.synthesise(&spec, console::print)? else {
+        // An earlier run's report would still say that all is well.
+        let failure = Some("no shield was found; `shieldc check` says why".into());
+        let cases = vec![junit::Case { name: "has a shield".into(), failure }];
+        args.write_junit(&[junit::Suite { name: spec.name, cases, output: String::new() }])?;
+        return Ok(Answer::No);
+    };
     let mut targets = args.target.iter().copied().unique().collect_vec();
     if targets.is_empty() {
         targets.push(if verilog.is_some() { Target::Verilog } else { verify::default_target(&shield) });
@@ -70,13 +84,10 @@ pub fn run(args: &Args) -> Result<Answer> {
     }
     let proofs = args.proof.run(&shield, &targets, verilog.as_deref(), args.spec.json)?;
     let passed = reports.iter().all(|report| report.passed) && proofs.iter().all(|proof| proof.passed);
-    if let Some(path) = &args.junit {
-        let mut suites = reports.iter().map(|report| report.suite(&shield.spec)).collect_vec();
-        suites.extend(proofs.iter().map(|proof| proof.suite(&shield.spec)));
-        crate::files::write(path, format!("{}\n", junit::Document { suites: &suites }).as_bytes())?;
-    }
+    let suites = reports.iter().map(|report| report.suite(&spec));
+    args.write_junit(&suites.chain(proofs.iter().map(|proof| proof.suite(&spec))).collect_vec())?;
     if args.spec.json {
-        let name = &shield.spec.name;
+        let name = &spec.name;
         console::print_json(&json!({ "name": name, "passed": passed, "targets": reports, "proofs": proofs }));
     }
     Ok(passed.into())

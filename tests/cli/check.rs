@@ -68,6 +68,16 @@ fn a_spec_without_a_shield_makes_build_and_run_write_nothing() {
 }
 
 #[test]
+fn a_spec_without_a_shield_is_a_failed_test_in_junit() {
+    let scratch = Scratch::new();
+    scratch.write("fan.shield", FAN);
+    scratch.shieldc("verify fan.shield --junit tests.xml").expect(1);
+    let text = scratch.read("tests.xml");
+    let report = roxmltree::Document::parse(&text).unwrap();
+    assert_eq!(report.descendants().filter(|node| node.has_tag_name("failure")).count(), 1);
+}
+
+#[test]
 fn only_keeps_the_named_requirements_and_suggests_a_misspelt_one() {
     let scratch = Scratch::new();
     scratch.write("fan.shield", FAN);
