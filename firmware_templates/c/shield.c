@@ -80,7 +80,7 @@ static void write_bit(uint32_t *ring, uint32_t at, bool value)
 {%- for problem in step.problems %}
 {%- let table = problem.name.as_str() %}
 
-// {{ problem.comment }}
+// The linear program for {{ problem.comment }}, in steps. A row has a coefficient for each.
 static const int32_t {{ table }}_lo[] = { {{ problem.tables.lo|join(", ") }} };
 static const int32_t {{ table }}_hi[] = { {{ problem.tables.hi|join(", ") }} };
 static const int32_t {{ table }}_weights[] = { {{ problem.tables.weights|join(", ") }} };
@@ -99,7 +99,7 @@ static const lp_problem {{ table }} = {
 void {{ prefix }}_reset({{ prefix }}_shield *self)
 {
 {%- if !step.state.lines.is_empty() %}
-    // A delay line is ignored until it has filled again, so it keeps its contents.
+    // A ring is ignored until it has filled again, so it keeps its contents.
 {%- endif %}
 {%- for held in step.state.registers.values() %}
     self->{{ held.name }} = {{ held.init }};
@@ -137,6 +137,8 @@ static void advance(
     status->fault = {{ step.fault }};
     status->cause = {{ step.cause }};
 {%- for line in step.update %}
+{%- if loop.first %}
+{% endif %}
     {{ line }}
 {%- endfor %}
 }

@@ -61,10 +61,16 @@ typedef struct {
 // All that the shield remembers between steps. Its fields are private.
 typedef struct {
 {%- for held in step.state.registers.values() %}
-    {{ held.type_name }} {{ held.name }};{% if !held.comment.is_empty() %}  // {{ held.comment }}{% endif %}
+{%- for text in held.comment %}
+    {{ text }}
+{%- endfor %}
+    {{ held.type_name }} {{ held.name }};
 {%- endfor %}
 {%- for line in step.state.lines.values() %}
-    {% if line.is_packed() %}uint32_t{% else %}{{ line.ring.type_name }}{% endif %} {{ line.ring.name }}[{{ line.slots() }}];  // The last {{ line.length }} steps of {{ line.ring.comment }}
+{%- for text in line.ring.comment %}
+    {{ text }}
+{%- endfor %}
+    {% if line.is_packed() %}uint32_t{% else %}{{ line.ring.type_name }}{% endif %} {{ line.ring.name }}[{{ line.slots() }}];  // a ring of {{ line.length }} steps
     uint32_t {{ line.cursor }};
 {%- endfor %}
 {%- if step.state.is_empty() %}

@@ -3,6 +3,9 @@
 //! The signals enter and leave by the peripheral's ports. The monitors and the strategy are in the
 //! fabric; a [`Corrector`] compares the numbers and corrects them.
 
+#[allow(unused_imports, reason = "a spec may need none of these")]
+use crate::support::*;
+
 /// The peripheral's 32-bit registers. Accesses must reach it in the order made.
 pub trait Bus {
     /// Reads the register that lies `offset` bytes from the peripheral's base.
@@ -31,8 +34,7 @@ pub fn is_step_pending(bus: &mut impl Bus) -> bool {
 }
 {%- let holder = "Corrector" %}
 {%- let purpose = "The numeric half of the shield. Reset it whenever the peripheral is reset." %}
-
-{% include "rust/state.rs" %}
+{%- include "rust/state.rs" %}
 
     /// Answers the pending step. The peripheral presents the result once this commits it.
 {% include "rust/lints.rs" %}

@@ -1,8 +1,6 @@
-#[allow(unused_imports, reason = "a spec may need none of these")]
-use crate::support::*;
 {%- for problem in problems %}
 
-// {{ problem.comment }}
+// The linear program for {{ problem.comment }}, in steps. A row has a coefficient for each.
 const {{ problem.name }}: crate::lp::Problem<'static, {{ problem.tables.lo.len() }}> = crate::lp::Problem {
     lo: {{ "{:?}"|format(problem.tables.lo) }},
     hi: {{ "{:?}"|format(problem.tables.hi) }},
@@ -20,14 +18,16 @@ const {{ problem.name }}: crate::lp::Problem<'static, {{ problem.tables.lo.len()
 #[non_exhaustive]
 pub struct {{ holder }} {
 {%- for held in state.registers.values() %}
-{%- if !held.comment.is_empty() %}
-    // {{ held.comment }}
-{%- endif %}
+{%- for text in held.comment %}
+    {{ text }}
+{%- endfor %}
     {{ held.name }}: {{ held.type_name }},
 {%- endfor %}
 {%- for line in state.lines.values() %}
-    // The last {{ line.length }} steps of {{ line.ring.comment }}
-    {{ line.ring.name }}: [{% if line.is_packed() %}u32{% else %}{{ line.ring.type_name }}{% endif %}; {{ line.slots() }}],
+{%- for text in line.ring.comment %}
+    {{ text }}
+{%- endfor %}
+    {{ line.ring.name }}: [{% if line.is_packed() %}u32{% else %}{{ line.ring.type_name }}{% endif %}; {{ line.slots() }}],  // a ring of {{ line.length }} steps
     {{ line.cursor }}: u32,
 {%- endfor %}
 }
@@ -54,10 +54,10 @@ impl {{ holder }} {
 
     /// Goes back to before step 0.
     pub fn reset(&mut self) {
-{%- if !state.lines.is_empty() %}
-        // A delay line is ignored until it has filled again, so it keeps its contents.
-{%- endif %}
 {%- for held in state.registers.values() %}
         self.{{ held.name }} = {{ held.init }};
 {%- endfor %}
+{%- if !state.lines.is_empty() %}
+        // A ring is ignored until it has filled again, so it keeps its contents.
+{%- endif %}
     }

@@ -29,19 +29,25 @@ compile_firmware() {
         -C lto -C link-arg=-Tfirmware/link.x -C link-arg=--oformat=binary
 }
 
-# Writes the firmware as a ROM of just its size.
+# Writes the firmware as a list of words, and as a ROM of just its size.
 write_rom() {
-    od -An -v -tx1 out/firmware.bin | awk -v module="${stem}_firmware" '
-        { for (i = 1; i <= NF; i++) { at = int(bytes / 4); rom[at] = $i rom[at]; bytes++ } }
+    od -An -v -tx1 out/firmware.bin |
+        awk '{ for (i = 1; i <= NF; i += 4) print $(i + 3) $(i + 2) $(i + 1) $i }' >out/firmware.hex
+    awk -v module="${stem}_firmware" '
+        { rom[NR - 1] = $0 }
         END {
-            for (bits = 1; 2 ^ bits <= at; bits++);
+            for (bits = 1; 2 ^ bits < NR; bits++);
             print "module " module " (input wire clk, input wire [29:0] address, output reg [31:0] word);"
-            print "    reg [31:0] rom [0:" at "];"
+            print "    reg [31:0] rom [0:" NR - 1 "];"
             print "    wire unused_bits = &address;"
             print "    always @(posedge clk) word <= rom[address[" bits - 1 ":0]];"
-            for (i = 0; i <= at; i++) print "    initial rom[" i "] = 32\047h" rom[i] ";"
+            print "`ifdef FIRMWARE_HEX"
+            print "    initial $readmemh(`FIRMWARE_HEX, rom);"
+            print "`else"
+            for (i = 0; i < NR; i++) print "    initial rom[" i "] = 32\047h" rom[i] ";"
+            print "`endif"
             print "endmodule"
-        }' >"out/${stem}_firmware.v"
+        }' out/firmware.hex >"out/${stem}_firmware.v"
     echo "out/${stem}_firmware.v: $(wc -c <out/firmware.bin) bytes of firmware"
 }
 

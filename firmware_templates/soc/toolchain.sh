@@ -35,7 +35,7 @@ build_sysroot() (
     echo "Compiling Rust's core library for $target, once, into $sysroot" >&2
     work=$(mktemp -d "$cache/partial.XXXXXX")
     trap 'rm -rf "$work"' EXIT
-    trap 'exit 2' HUP INT TERM
+    trap 'exit 2' HUP INT PIPE TERM
     cd "$work"
     printf '%s\n' '[package]' 'name = "empty"' 'edition = "2021"' 'version = "0.0.0"' \
         '[lib]' 'path = "lib.rs"' '[workspace]' >Cargo.toml

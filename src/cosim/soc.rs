@@ -1,5 +1,6 @@
 //! Cross-compiles the firmware and runs it on the soft core, beside the fabric, under Verilator.
 
+use std::path::Path;
 use std::process::Command;
 
 use askama::Template;
@@ -63,7 +64,10 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
 
     let design = emitted.files.iter().map(|file| file.0.as_str()).filter(|name| name.starts_with("rtl/"));
     let rom = format!("out/{stem}_firmware.v");
-    let built = [rom.as_str(), "out/VexRiscv.v", "harness.sv", "--x-initial", "unique"];
+    copy_core(folder)?;
+    // A statement for each word of the ROM would take longer to compile than all the rest.
+    let built =
+        [&rom, "-DFIRMWARE_HEX=\"out/firmware.hex\"", "core.v", "harness.sv", "--x-initial", "unique"];
     let arguments: Vec<&str> = design.chain(built).collect();
     let simulator = Simulator { top: "harness", arguments: &arguments, bench: "bench.cpp", optimisation: 1 };
     let answers = run_driver(&simulator.build(folder)?, folder, &stimulus)?;
@@ -93,6 +97,13 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
         ("firmware_bytes", firmware.len()),
     ];
     Ok(Execution { outcomes, figures })
+}
+
+/// The core marks some signals as public for its own bench, which keeps Verilator from flattening it.
+fn copy_core(folder: &Path) -> Result<()> {
+    let path = folder.join("out/VexRiscv.v");
+    let core = std::fs::read_to_string(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
+    tool::write(&folder.join("core.v"), core.replace("/* verilator public */", "").as_bytes())
 }
 
 /// The script exits with 127 and one line of advice when a tool is missing.

@@ -33,27 +33,24 @@ impl Cut {
         outputs.push((Some(Port::Cause), results.cause));
 
         let foreign = foreign_nodes(program);
-        let memories = values(program).filter(|&value| is_monitor_state(program, value));
+        let memories = program.values().filter(|&value| is_monitor_state(program, value));
         let roots = outputs.iter().map(|output| output.1).chain(results.decisions.iter().copied());
         let reached = program.cone(roots.chain(memories), |value| foreign[value.0]);
-        let inside: Vec<bool> = values(program).map(|value| reached[value.0] && !foreign[value.0]).collect();
+        let inside: Vec<bool> = program.values().map(|value| reached[value.0] && !foreign[value.0]).collect();
         let inputs: Vec<Value> =
-            values(program).filter(|value| reached[value.0] && foreign[value.0]).collect();
+            program.values().filter(|value| reached[value.0] && foreign[value.0]).collect();
 
         let stateful = stateful_nodes(program, &foreign);
         let mut is_shown: Vec<bool> = inside.iter().zip(stateful).map(|(&a, b)| a && b).collect();
         results.decisions.iter().for_each(|decision| is_shown[decision.0] = inside[decision.0]);
         let numbers = results.outputs.iter().filter(|output| !is_boolean(output.0)).map(|output| output.1);
         let needed = program.cone(numbers.chain(inputs.iter().copied()), |value| is_shown[value.0]);
-        let steering = values(program)
+        let steering = program
+            .values()
             .filter(|value| is_shown[value.0] && (needed[value.0] || results.decisions.contains(value)));
         outputs.extend(steering.map(|value| (None, value)));
         Self { inputs, outputs, inside }
     }
-}
-
-fn values(program: &Program) -> impl Iterator<Item = Value> + use<> {
-    (0..program.nodes.len()).map(Value)
 }
 
 fn is_monitor_state(program: &Program, value: Value) -> bool {
@@ -67,7 +64,7 @@ fn is_monitor_state(program: &Program, value: Value) -> bool {
 /// The nodes that the Boolean shield cannot compute: ports, data and predicates.
 fn foreign_nodes(program: &Program) -> Vec<bool> {
     let mut foreign = Vec::with_capacity(program.nodes.len());
-    for value in values(program) {
+    for value in program.values() {
         foreign.push(match program[value].op {
             Op::Port(_) | Op::Clamped(_) | Op::Missing(_) | Op::Solved(..) => true,
             Op::Register(_) | Op::Delayed(_) => !is_monitor_state(program, value),
@@ -80,7 +77,7 @@ fn foreign_nodes(program: &Program) -> Vec<bool> {
 /// The nodes that read the monitors' state other than through a predicate.
 fn stateful_nodes(program: &Program, foreign: &[bool]) -> Vec<bool> {
     let mut stateful = Vec::with_capacity(program.nodes.len());
-    for value in values(program) {
+    for value in program.values() {
         let inherits = !foreign[value.0] && program[value].op.operands().any(|operand| stateful[operand.0]);
         stateful.push(inherits || is_monitor_state(program, value));
     }
@@ -89,12 +86,29 @@ fn stateful_nodes(program: &Program, foreign: &[bool]) -> Vec<bool> {
 
 /// What to call a value that crosses the cut, and what it means. The name may repeat another.
 pub fn label(spec: &Spec, program: &Program, value: Value) -> Label {
-    given_label(spec, program, value).unwrap_or_else(|| match program[value].op {
-        Op::Le(..) | Op::Eq(..) => {
-            Label::new("predicate", format!("{}, counted in steps", describe(spec, program, value, 3)))
-        }
-        _ => Label::new("decision", "steers the corrector"),
+    given_label(spec, program, value).unwrap_or_else(|| {
+        let formula = describe(spec, program, value, 3);
+        let (kind, comment) = match program[value].op {
+            Op::Le(..) | Op::Eq(..) => ("predicate", format!("{formula}, counted in steps")),
+            _ => ("decision", formula),
+        };
+        Label::new(spelled_out(spec, program, value).unwrap_or_else(|| kind.into()), comment)
     })
+}
+
+/// A name for a labelled value that is compared with a constant, or negated.
+fn spelled_out(spec: &Spec, program: &Program, value: Value) -> Option<String> {
+    let name = |value| given_label(spec, program, value).map(|label| label.name);
+    let compared = |a, relation: &str, b: Value| {
+        let Op::Const(constant) = program[b].op else { return None };
+        Some(format!("{}_{relation}_{}", name(a)?, constant.to_string().replace('-', "m")))
+    };
+    match program[value].op {
+        Op::Le(a, b) => compared(a, "le", b),
+        Op::Eq(a, b) => compared(a, "eq", b),
+        Op::Not(a) => Some(format!("not_{}", name(a).or_else(|| spelled_out(spec, program, a))?)),
+        _ => None,
+    }
 }
 
 fn given_label(spec: &Spec, program: &Program, value: Value) -> Option<Label> {
@@ -107,9 +121,7 @@ fn given_label(spec: &Spec, program: &Program, value: Value) -> Option<Label> {
         Op::Port(id) => port(id, "", if spec.signals[id].is_output { "proposed" } else { "" }),
         Op::Clamped(id) => port(id, "_clamped", "was out of range"),
         Op::Missing(id) => port(id, "_missing", "was not a number"),
-        Op::Register(index) => Some(program.registers[index].label.clone()),
-        Op::Delayed(index) => Some(program.delay_lines[index].label.clone()),
-        _ => program[value].label.clone(),
+        _ => program.label_of(value).cloned(),
     }
 }
 
@@ -123,6 +135,10 @@ fn describe(spec: &Spec, program: &Program, value: Value, depth: usize) -> Strin
     };
     let infix = |a, symbol: &str, b| format!("{} {symbol} {}", operand(a), operand(b));
     match program[value].op {
+        Op::Not(a) => format!("not {}", operand(a)),
+        Op::And(a, b) => infix(a, "and", b),
+        Op::Or(a, b) => infix(a, "or", b),
+        Op::Xor(a, b) => infix(a, "!=", b),
         Op::Le(a, b) => infix(a, "<=", b),
         Op::Eq(a, b) => infix(a, "==", b),
         Op::Add(a, b) => infix(a, "+", b),
@@ -131,7 +147,7 @@ fn describe(spec: &Spec, program: &Program, value: Value, depth: usize) -> Strin
         Op::Div(a, b) => infix(a, "/", b),
         Op::Min(a, b) => infix(a, "min", b),
         Op::Max(a, b) => infix(a, "max", b),
-        Op::Mux(_, a, b) => infix(a, "or else", b),
+        Op::Mux(condition, a, b) => format!("if {} then {}", operand(condition), infix(a, "else", b)),
         Op::Narrow(a) => operand(a),
         _ => "...".into(),
     }

@@ -52,7 +52,7 @@ fn prefix(shield: &Shield) -> String {
 
 pub fn interface(shield: &Shield) -> Interface {
     let upper = upper_case(&prefix(shield));
-    Interface::new(&shield.spec, Language::C, &format!("{upper}_H {upper}_GRID_ONLY {upper}_NO_VALUE"))
+    Interface::new(shield, Language::C, &format!("{upper}_H {upper}_GRID_ONLY {upper}_NO_VALUE"))
 }
 
 pub fn emit(shield: &Shield) -> Result<Emitted> {

@@ -29,32 +29,29 @@ impl<'a> Fabric<'a> {
         let roots = writes.flat_map(|write| {
             write.payload.values().iter().map(|&value| (value, name(&write.payload, value)))
         });
-        let mut listing = Listing::new(
-            spec,
-            program,
-            Language::Rust,
-            "bus register read32 read64 write32 write64",
-            &exchange.own,
-            roots.collect(),
-        );
+        let order = exchange.rounds.iter().flat_map(|round| round.nodes.iter().copied()).collect_vec();
+        let taken = "bus register read32 read64 write32 write64";
+        let mut listing = Listing::new(spec, program, Language::Rust, taken, &order, roots.collect());
         for (index, round) in exchange.rounds.iter().enumerate() {
-            listing.push(format!("// ---- Round {index} ----"));
+            listing.begin_titled(&format!("Round {index}"));
             round.reads.iter().for_each(|transfer| read(&mut listing, transfer));
             round.nodes.iter().for_each(|&value| listing.compute(value));
             round.writes.iter().for_each(|transfer| write(&mut listing, transfer));
-            listing.push(String::new());
         }
         let statements = listing.update();
         Self { exchange, statements, state: listing.state, problems: listing.problems }
     }
 
-    /// Enough for the state and for every variable of a step, even if none stays in a processor register.
+    /// Enough for the state and for every value of a step, even if none stays in a processor register.
     pub fn stack_bytes(&self) -> usize {
         let solver = self.problems.iter().map(|problem| {
             let (outputs, rows) = (problem.tables.lo.len(), problem.tables.rows.len());
             4096 + 48 * outputs * (outputs + rows)
         });
-        1024 + 2 * self.state.bytes() + 8 * self.statements.len() + solver.sum::<usize>()
+        let values: usize = self.exchange.rounds.iter().map(|round| round.nodes.len()).sum();
+        let received: usize =
+            self.exchange.transfers().map(|(transfer, _)| transfer.payload.values().len()).sum();
+        1024 + 2 * self.state.bytes() + 8 * (values + received) + solver.sum::<usize>()
     }
 }
 
@@ -63,15 +60,17 @@ fn read(listing: &mut Listing, transfer: &Transfer) {
     match &transfer.payload {
         Payload::Bits(values) => {
             let word = listing.claim(&transfer.name);
-            listing.push(format!("let {word} = bus.read({register});"));
+            listing.push([format!("let {word} = bus.read({register});")]);
             for (bit, &value) in values.iter().enumerate() {
-                listing
-                    .bind(value, Expression::call(format!("{word} & {:#x} != 0", 1u32 << bit), Type::Bool));
+                listing.receive(
+                    value,
+                    &Expression::call(format!("{word} & {:#x} != 0", 1u32 << bit), Type::Bool),
+                );
             }
         }
         &(Payload::Number(value) | Payload::Emitted(_, value)) => {
             let of = number_type(transfer);
-            listing.bind(value, Expression::call(format!("read{}(bus, {register})", 8 * of.bytes()), of));
+            listing.receive(value, &Expression::call(format!("read{}(bus, {register})", 8 * of.bytes()), of));
         }
     }
 }
@@ -86,12 +85,12 @@ fn write(listing: &mut Listing, transfer: &Transfer) {
                 _ => format!("    | (u32::from({}) << {bit})", listing.text(value, Type::Bool)),
             };
             let statement = format!("{};", values.iter().enumerate().map(term).join("\n"));
-            statement.lines().for_each(|line| listing.push(line.into()));
-            listing.push(format!("bus.write({register}, {word});"));
+            listing.push(statement.lines().map(String::from));
+            listing.push([format!("bus.write({register}, {word});")]);
         }
         &(Payload::Number(value) | Payload::Emitted(_, value)) => {
             let of = number_type(transfer);
-            listing.push(format!("write{}(bus, {register}, {});", 8 * of.bytes(), listing.text(value, of)));
+            listing.push([format!("write{}(bus, {register}, {});", 8 * of.bytes(), listing.text(value, of))]);
         }
     }
 }

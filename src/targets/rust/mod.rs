@@ -14,6 +14,8 @@ use crate::synthesis::Shield;
 /// Cargo refuses these as names of packages, or a dependency of that name would hide a built-in crate.
 const TAKEN_CRATES: &str = "alloc build compiler_builtins core deps examples incremental proc_macro std test";
 
+/// `cargo fmt --all` reaches path dependencies, and `build --check` would then find this one stale.
+const FORMAT_SETTINGS: &str = "disable_all_formatting = true\n";
 const SAMPLE: &str = include_str!("../../../firmware_templates/rust/sample.rs");
 const SUPPORT: &str = include_str!("../../../firmware_templates/rust/support.rs");
 
@@ -47,7 +49,7 @@ pub fn emit(shield: &Shield) -> Result<Emitted> {
 }
 
 pub fn interface(shield: &Shield) -> Interface {
-    Interface::new(&shield.spec, Language::Rust, "")
+    Interface::new(shield, Language::Rust, "")
 }
 
 /// The crate, with `fabric` as its module of that name.
@@ -60,6 +62,7 @@ pub fn emit_with(shield: &Shield, fabric: &Fabric) -> Emitted {
         Software { interface: &interface, step: &step, state: &step.state, problems: &step.problems };
     let mut files = vec![
         ("Cargo.toml".into(), format!("{}\n", Manifest { name: &name })),
+        ("rustfmt.toml".into(), FORMAT_SETTINGS.into()),
         (
             "src/lib.rs".into(),
             format!("{}\n", Library { spec: &shield.spec.name, interface: &interface, has_lp }),

@@ -25,6 +25,9 @@ use crate::synthesis::Shield;
 const CLOCK_HZ: u32 = 50_000_000;
 /// The deadline of a spec without a period.
 const DEFAULT_DEADLINE: u32 = 1_000_000;
+/// What a step may well take, without an LP and with one.
+const USUAL_CYCLES: u32 = 2_000;
+const USUAL_LP_CYCLES: u32 = 100_000;
 
 const TOOLCHAIN: &str = include_str!("../../../firmware_templates/soc/toolchain.sh");
 
@@ -80,6 +83,18 @@ pub fn deadline(spec: &Spec) -> u32 {
     cycles.map_or(DEFAULT_DEADLINE, |cycles| cycles.to_u32().unwrap_or(u32::MAX).max(1))
 }
 
+fn short_period_note(spec: &Spec, program: &Program) -> Option<String> {
+    let (cycles, usual) =
+        (deadline(spec), if program.lps.is_empty() { USUAL_CYCLES } else { USUAL_LP_CYCLES });
+    (cycles < usual).then(|| {
+        format!(
+            "the period leaves the firmware only {cycles} cycles at {} MHz; compare that with the worst that \
+             `verify --target soc` reports",
+            CLOCK_HZ / 1_000_000
+        )
+    })
+}
+
 /// The system that runs `program`, which is the shield's own or the one for integer ports.
 pub fn design(shield: &Shield, program: &Program) -> Soc {
     let spec = &shield.spec;
@@ -114,6 +129,7 @@ pub fn design(shield: &Shield, program: &Program) -> Soc {
     let files = files
         .chain(library.files.iter().map(|(path, text)| (format!("firmware/shield/{path}"), text.clone())));
     let ports = peripheral.pins.iter().filter_map(|pin| Some((pin.port?, pin.name.clone()))).collect();
-    let emitted = Emitted { files: files.collect(), top: format!("{stem}_soc"), ports, notes: Vec::new() };
+    let notes = short_period_note(spec, program).into_iter().collect();
+    let emitted = Emitted { files: files.collect(), top: format!("{stem}_soc"), ports, notes };
     Soc { emitted, stem: stem.into(), pins: peripheral.pins }
 }

@@ -5,7 +5,8 @@ use serde::Serialize;
 use crate::program::{Program, Value};
 use crate::spec::Spec;
 use crate::targets::cut;
-use crate::targets::software::{Exchange, Payload, Transfer, explanation};
+use crate::targets::prose::explanation;
+use crate::targets::software::{Exchange, Payload, Transfer};
 use crate::targets::verilog::Shape;
 
 /// Where the soft core sees the peripheral. The core does not cache this half of its addresses.

@@ -18,8 +18,6 @@ pub struct Exchange {
     pub boolean: Module,
     /// Tells one shield's peripheral from another's.
     pub id: u32,
-    /// For each node, whether software computes it.
-    pub own: Vec<bool>,
     pub rounds: Vec<Round>,
 }
 
@@ -70,12 +68,12 @@ impl Exchange {
 
         let mut map =
             Map { spec, program, namer: Language::Rust.namer("STATUS COMMIT ID"), words: FIXED_WORDS };
-        let needed_values = (0..needed.len()).filter(|&index| needed[index]).map(Value);
-        let last = needed_values.clone().map(|value| round_of[value.0]).max().unwrap_or(0);
+        let needed_values = program.values().filter(|value| needed[value.0]).collect::<Vec<_>>();
+        let last = needed_values.iter().map(|value| round_of[value.0]).max().unwrap_or(0);
         let rounds = (0..=last).map(|round| {
             let is_now = |value: &Value| round_of[value.0] == round;
             let (reads, nodes): (Vec<_>, _) =
-                needed_values.clone().filter(is_now).partition(|&value| is_read(value));
+                needed_values.iter().copied().filter(is_now).partition(|&value| is_read(value));
             let (ports, decisions) = reads.into_iter().partition(|&value| is_sampled(program, value));
             let mut reads = map.pack("PORT_BITS", ports);
             reads.extend(map.pack(&format!("DECISIONS_{round}"), decisions));
@@ -99,9 +97,7 @@ impl Exchange {
             .flat_map(|round| round.reads.iter().chain(&round.writes))
             .map(|transfer| &transfer.name);
         let id = fingerprint([&boolean.text].into_iter().chain(names).flat_map(|text| text.bytes()));
-        let own =
-            needed.iter().enumerate().map(|(index, &needed)| needed && !is_read(Value(index))).collect();
-        Self { boolean, id, own, rounds }
+        Self { boolean, id, rounds }
     }
 
     /// By offset, each with whether software writes it.
@@ -124,11 +120,8 @@ impl Payload {
 /// For each node, the first round in which software can know it.
 fn schedule(program: &Program, cut: &Cut, is_decision: &[bool]) -> Vec<usize> {
     let (mut in_software, mut in_fabric) = (Vec::new(), Vec::new());
-    for (index, node) in program.nodes.iter().enumerate() {
-        let operands: Vec<Value> = match node.op {
-            Op::Solved(lp, _) => program.lps[lp].operands().collect(),
-            op => op.operands().collect(),
-        };
+    for index in 0..program.nodes.len() {
+        let operands: Vec<Value> = program.operands(Value(index)).collect();
         let latest = |rounds: &[usize]| operands.iter().map(|operand| rounds[operand.0]).max().unwrap_or(0);
         let computed = latest(&in_software);
         let is_written = !cut.inside[index] && !is_sampled(program, Value(index));

@@ -1,7 +1,12 @@
 //! Prints one operation, with the casts and parentheses that it needs and no others.
 
 use super::language::{Language, Type};
-use crate::program::Op;
+use crate::program::{Op, Value};
+
+/// The most terms in one sum, conjunction or choice.
+const LONGEST_CHAIN: usize = 16;
+/// A longer expression gets a variable, unless it goes on in its reader.
+const LONGEST_INLINE: usize = 50;
 
 /// How an expression holds together, tightest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +19,8 @@ enum Binding {
     Comparison,
     And,
     Or,
-    Loose,
+    Cast,
+    Choice,
 }
 
 #[derive(Clone, Debug)]
@@ -25,11 +31,20 @@ pub struct Expression {
     constant: Option<i64>,
     /// How a comparison reads when negated.
     opposite: Option<String>,
+    /// The text, cut where a line may break.
+    pub parts: Vec<String>,
+    /// It is a name, a negated one, or one compared with a constant.
+    pub is_trivial: bool,
 }
 
 impl Expression {
     fn new(text: String, of: Type, binding: Binding) -> Self {
-        Self { text, of, binding, constant: None, opposite: None }
+        Self::chain(vec![text], of, binding)
+    }
+
+    fn chain(parts: Vec<String>, of: Type, binding: Binding) -> Self {
+        let is_trivial = binding == Binding::Name;
+        Self { text: parts.join(" "), of, binding, constant: None, opposite: None, parts, is_trivial }
     }
 
     /// A variable or a field.
@@ -49,6 +64,28 @@ impl Expression {
         self.binding == Binding::Name
     }
 
+    /// Whether this, the expression of `value`, reads well inside that of its only reader.
+    pub fn fits_into(&self, value: Value, reader: Op, keeps_type: bool) -> bool {
+        let goes_on = match (self.binding, reader) {
+            (_, Op::Narrow(_)) | (Binding::And, Op::And(..)) | (Binding::Or, Op::Or(..)) => true,
+            (Binding::Sum, Op::Add(link, _) | Op::Sub(link, _)) | (Binding::Choice, Op::Mux(_, _, link)) => {
+                link == value
+            }
+            _ => false,
+        };
+        // A choice between two literals has no type of its own, and C's `int` may have 16 bits.
+        goes_on && keeps_type && self.parts.len() < LONGEST_CHAIN
+            || self.binding != Binding::Choice && self.text.len() <= LONGEST_INLINE
+    }
+
+    /// The parts that this adds to a chain, the first after `sign`.
+    fn links(&self, sign: &str, chain: Option<Binding>, loosest: Binding) -> Vec<String> {
+        let mut parts =
+            if chain == Some(self.binding) { self.parts.clone() } else { vec![self.within(loosest)] };
+        parts[0].insert_str(0, sign);
+        parts
+    }
+
     /// The text, in parentheses if it binds looser than `loosest`.
     fn within(&self, loosest: Binding) -> String {
         if self.binding <= loosest { self.text.clone() } else { format!("({})", self.text) }
@@ -65,28 +102,55 @@ impl Expression {
                 Self::new(format!("({name}){}", self.within(Binding::Prefix)), to, Binding::Prefix)
             }
             _ if self.of < to => Self::call(format!("{name}::from({})", self.text), to),
-            _ => Self::new(format!("{} as {name}", self.within(Binding::Prefix)), to, Binding::Loose),
+            _ => Self::new(format!("{} as {name}", self.within(Binding::Prefix)), to, Binding::Cast),
         }
     }
 }
 
 fn compare(a: &Expression, [sign, opposite]: [&str; 2], b: &Expression) -> Expression {
     let loosest = if a.of == Type::Bool { Binding::Call } else { Binding::Sum };
+    let is_trivial = a.is_name() && b.constant.is_some();
     let (a, b) = (a.within(loosest), b.within(loosest));
     let comparison = Expression::new(format!("{a} {sign} {b}"), Type::Bool, Binding::Comparison);
-    Expression { opposite: Some(format!("{a} {opposite} {b}")), ..comparison }
+    Expression { opposite: Some(format!("{a} {opposite} {b}")), is_trivial, ..comparison }
+}
+
+fn negation(a: &Expression) -> Expression {
+    let negation = match &a.opposite {
+        Some(text) => Expression::new(text.clone(), Type::Bool, Binding::Comparison),
+        None => Expression::new(format!("!{}", a.within(Binding::Call)), Type::Bool, Binding::Prefix),
+    };
+    Expression { is_trivial: a.is_trivial, ..negation }
 }
 
 fn junction(a: &Expression, sign: &str, b: &Expression, binding: Binding) -> Expression {
-    let side =
-        |side: &Expression| side.within(if side.binding == binding { binding } else { Binding::Comparison });
-    Expression::new(format!("{} {sign} {}", side(a), side(b)), Type::Bool, binding)
+    let sides = [("", a), (sign, b)].map(|(sign, side)| side.links(sign, Some(binding), Binding::Comparison));
+    Expression::chain(sides.concat(), Type::Bool, binding)
 }
 
 /// Groups exactly as the program does, since only its intermediate values are known to fit.
 fn arithmetic(a: &Expression, sign: &str, b: &Expression, binding: Binding) -> Expression {
     let tighter = if binding == Binding::Sum { Binding::Product } else { Binding::Prefix };
-    Expression::new(format!("{} {sign} {}", a.within(binding), b.within(tighter)), a.of, binding)
+    let parts = [a.links("", Some(binding), binding), b.links(sign, None, tighter)];
+    Expression::chain(parts.concat(), a.of, binding)
+}
+
+fn choice(condition: &Expression, a: &Expression, b: &Expression, language: Language) -> Expression {
+    let (first, mut parts) = match language {
+        Language::Rust => (
+            format!("if {} {{ {} }}", condition.text, a.text),
+            match b.binding {
+                Binding::Choice => b.links("else ", Some(Binding::Choice), Binding::Choice),
+                _ => vec![format!("else {{ {} }}", b.text)],
+            },
+        ),
+        Language::C => (
+            format!("{} ? {}", condition.within(Binding::Sum), a.within(Binding::Sum)),
+            b.links(": ", Some(Binding::Choice), Binding::Sum),
+        ),
+    };
+    parts.insert(0, first);
+    Expression::chain(parts, a.of, Binding::Choice)
 }
 
 /// Calls one of the generated file's small functions, which come in two widths.
@@ -107,35 +171,29 @@ pub fn apply(op: Op, operands: &[Expression], result: Type, language: Language) 
         operands.iter().zip(types).map(|(operand, to)| operand.cast(to, language)).collect();
     let value = match (op, operands.as_slice()) {
         (Op::Narrow(_), [a]) => a.clone(),
-        (Op::Not(_), [a]) => match &a.opposite {
-            Some(text) => Expression::new(text.clone(), Type::Bool, Binding::Comparison),
-            None => Expression::new(format!("!{}", a.within(Binding::Call)), Type::Bool, Binding::Prefix),
-        },
-        (Op::And(..), [a, b]) => junction(a, "&&", b, Binding::And),
-        (Op::Or(..), [a, b]) => junction(a, "||", b, Binding::Or),
+        (Op::Not(_), [a]) => negation(a),
+        (Op::And(..), [a, b]) => junction(a, "&& ", b, Binding::And),
+        (Op::Or(..), [a, b]) => junction(a, "|| ", b, Binding::Or),
         (Op::Xor(..), [a, b]) => compare(a, ["!=", "=="], b),
         (Op::Eq(..), [a, b]) => compare(a, ["==", "!="], b),
+        (Op::Le(..), [a, b]) if b.constant == Some(-1) => {
+            compare(a, ["<", ">="], &Expression::constant(0, b.of))
+        }
         (Op::Le(..), [a, b]) => compare(a, ["<=", ">"], b),
-        (Op::Add(..), [a, b]) => arithmetic(a, "+", b, Binding::Sum),
-        (Op::Sub(..), [a, b]) => arithmetic(a, "-", b, Binding::Sum),
-        (Op::Mul(..), [a, b]) => arithmetic(a, "*", b, Binding::Product),
+        (Op::Add(..), [a, b]) => arithmetic(a, "+ ", b, Binding::Sum),
+        (Op::Sub(..), [a, b]) if a.constant == Some(0) && b.constant.is_none() => {
+            Expression::new(format!("-{}", b.within(Binding::Call)), b.of, Binding::Prefix)
+        }
+        (Op::Sub(..), [a, b]) => arithmetic(a, "- ", b, Binding::Sum),
+        (Op::Mul(..), [a, b]) => arithmetic(a, "* ", b, Binding::Product),
         // Rust's `/` keeps a branch to a panic unless it can see the divisor.
         (Op::Div(..), [a, b]) if language == Language::Rust && b.constant.is_none() => {
             helper("quotient", a, b)
         }
-        (Op::Div(..), [a, b]) => arithmetic(a, "/", b, Binding::Product),
+        (Op::Div(..), [a, b]) => arithmetic(a, "/ ", b, Binding::Product),
         (Op::Min(..), [a, b]) => helper("min", a, b),
         (Op::Max(..), [a, b]) => helper("max", a, b),
-        (Op::Mux(..), [condition, a, b]) => {
-            let text = match language {
-                Language::Rust => format!("if {} {{ {} }} else {{ {} }}", condition.text, a.text, b.text),
-                Language::C => {
-                    let [condition, a, b] = [condition, a, b].map(|part| part.within(Binding::Sum));
-                    format!("{condition} ? {a} : {b}")
-                }
-            };
-            Expression::new(text, result, Binding::Loose)
-        }
+        (Op::Mux(..), [condition, a, b]) => choice(condition, a, b, language),
         _ => unreachable!("{op:?} is not an operation on {} values", operands.len()),
     };
     value.cast(result, language)
@@ -144,7 +202,6 @@ pub fn apply(op: Op, operands: &[Expression], result: Type, language: Language) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::Value;
 
     const V: Value = Value(0);
 
@@ -158,6 +215,21 @@ mod tests {
             let sum = apply(Op::Add(V, V), &[a.clone(), b.clone()], Type::Int32, language);
             let difference = apply(Op::Sub(V, V), &[a.clone(), sum], Type::Int32, language);
             assert_eq!(apply(Op::Mul(V, V), &[difference, b.clone()], Type::Int64, language).text, want);
+        }
+    }
+
+    #[test]
+    fn choices_chain_with_a_part_for_each_arm() {
+        let [p, q] = ["p", "q"].map(|name| Expression::name(name.into(), Type::Bool));
+        let [one, two, three] = [1, 2, 3].map(|value| Expression::constant(value, Type::Int32));
+        for (language, want) in [
+            (Language::Rust, ["if p { 1 }", "else if q { 2 }", "else { 3 }"]),
+            (Language::C, ["p ? 1", ": q ? 2", ": 3"]),
+        ] {
+            let choose = |operands: [&Expression; 3]| {
+                apply(Op::Mux(V, V, V), &operands.map(Expression::clone), Type::Int32, language)
+            };
+            assert_eq!(choose([&p, &one, &choose([&q, &two, &three])]).parts, want);
         }
     }
 }

@@ -7,8 +7,10 @@ use num_traits::ToPrimitive;
 use super::language::{Language, Type, camel_case, comment_text, upper_case};
 use crate::range::Range;
 use crate::spec::{Kind, Rational, Signal, SignalId, Spec};
+use crate::synthesis::Shield;
 use crate::targets::Port;
 use crate::targets::naming::Namer;
+use crate::targets::prose::Prose;
 
 /// The crate's own types, and those of Rust's prelude.
 const RUST_TYPES: &str = "Cause Count Inputs InputsF64 Outputs OutputsF64 Sample Shield Step AsMut AsRef Box \
@@ -23,7 +25,7 @@ pub struct Interface {
     pub outputs: Vec<Field>,
     /// By the value of `cause`.
     pub causes: Vec<Constant>,
-    /// The assumptions and requirements as written.
+    /// The definitions, assumptions and requirements as written.
     pub rules: Vec<String>,
     /// In seconds.
     pub period: Option<f64>,
@@ -78,7 +80,8 @@ impl Field {
 
 impl Interface {
     /// `macros` lists the names that no field may have.
-    pub fn new(spec: &Spec, language: Language, macros: &str) -> Self {
+    pub fn new(shield: &Shield, language: Language, macros: &str) -> Self {
+        let spec = &shield.spec;
         let wanted = spec.signals.iter().map(|signal| signal.name.clone()).collect_vec();
         let names = language.namer(macros).claim_all(&wanted);
         // C has one scope for all constants; Rust has one for types, and one in each type.
@@ -94,14 +97,13 @@ impl Interface {
             step: (float(signal.step.numer()), float(signal.step.denom())),
         });
         let (outputs, inputs) = fields.partition(|field| spec.signals[field.id].is_output);
-        let rules = spec.assumptions.iter().chain(&spec.requirements);
         Self {
             language,
             count: spec.signals.iter().map(|signal| Type::holding(signal.range)).fold(Type::Int32, Type::max),
             inputs,
             outputs,
             causes,
-            rules: rules.map(|rule| comment_text(&spec.source.quote(rule.span))).collect(),
+            rules: Prose::new(spec, &shield.program).statements().map(|text| comment_text(&text)).collect(),
             period: spec.period.as_ref().and_then(Rational::to_f64),
         }
     }

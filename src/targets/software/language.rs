@@ -2,6 +2,10 @@
 
 use crate::range::Range;
 use crate::targets::naming::{Namer, Rules};
+use crate::targets::verilog::comment;
+
+/// A statement that is longer, without its indentation, goes on several lines.
+pub const WIDEST_LINE: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -110,6 +114,11 @@ pub fn comment_text(text: &str) -> String {
         line.push(if is_plain || is_formula_symbol { c } else { ' ' });
     }
     line.trim().to_owned()
+}
+
+/// The lines of a `//` comment, made safe for either language.
+pub fn comment_lines(text: &str) -> Vec<String> {
+    comment(&comment_text(text))
 }
 
 /// The lower-case words of a name, joined by single underscores.

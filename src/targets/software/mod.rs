@@ -5,18 +5,23 @@ mod expression;
 mod interface;
 mod language;
 mod listing;
+mod solving;
 mod state;
 #[cfg(test)]
 mod tests;
+mod usage;
 
 pub use exchange::{Exchange, Payload, Transfer, is_sampled};
 pub use expression::Expression;
 pub use interface::{Field, Interface};
 pub use language::{Language, Type, snake_case, upper_case};
-pub use listing::{Listing, Problem};
-pub use state::{State, explanation};
+pub use listing::Listing;
+pub use solving::Problem;
+pub use state::State;
 
-use crate::program::{Op, Value};
+use super::outline::sections;
+use super::verilog::interface_pins;
+use crate::program::Op;
 use crate::synthesis::Shield;
 
 /// One step of the whole shield, as the body of a function over `self` and `samples`.
@@ -42,17 +47,27 @@ impl WholeStep {
             results.outputs.iter().map(|&(id, value)| (value, format!("{}_out", spec.signals[id].name)));
         let status = [(results.corrected, "corrected"), (results.fault, "fault"), (results.cause, "cause")];
         let roots: Vec<_> = outputs.chain(status.map(|(value, name)| (value, name.into()))).collect();
-        let own = program.cone(roots.iter().map(|root| root.0), |_| false);
+        let mut own = program.cone(roots.iter().map(|root| root.0), |_| false);
+        let ports: Vec<_> =
+            program.values().filter(|&value| own[value.0] && is_sampled(program, value)).collect();
+        ports.iter().for_each(|port| own[port.0] = false);
+        let pins = interface_pins(spec, program);
+        let sections = sections(program, &own, &pins);
+        let order: Vec<_> = sections.iter().flat_map(|section| section.values.iter().copied()).collect();
 
-        let mut listing = Listing::new(spec, program, interface.language, taken, &own, roots);
-        for value in (0..own.len()).filter(|&index| own[index]).map(Value) {
-            let part = |id, part, of| Expression::name(format!("samples[{id}].{part}"), of);
-            match program[value].op {
-                Op::Port(id) => listing.bind(value, part(id, "value", interface.count)),
-                Op::Clamped(id) => listing.bind(value, part(id, "clamped", Type::Bool)),
-                Op::Missing(id) => listing.bind(value, part(id, "missing", Type::Bool)),
-                _ => listing.compute(value),
-            }
+        let mut listing = Listing::new(spec, program, interface.language, taken, &order, roots);
+        for value in ports {
+            let (id, part, of) = match program[value].op {
+                Op::Port(id) => (id, "value", interface.count),
+                Op::Clamped(id) => (id, "clamped", Type::Bool),
+                Op::Missing(id) => (id, "missing", Type::Bool),
+                op => unreachable!("{op:?} is no port"),
+            };
+            listing.receive(value, &Expression::name(format!("samples[{id}].{part}"), of));
+        }
+        for section in &sections {
+            listing.begin(section.heading);
+            section.values.iter().for_each(|&value| listing.compute(value));
         }
         let emitted = interface.outputs.iter().zip(&results.outputs);
         let type_of = |field: &Field| if field.is_bool { Type::Bool } else { interface.count };

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::language::{Language, Type, comment_text, snake_case};
-use crate::program::{Label, Op, Program, RuleId, Value};
-use crate::spec::{Rule, Spec};
+use super::language::{Language, Type, comment_lines, snake_case};
+use crate::program::{Op, Program, Value};
+use crate::targets::prose::Prose;
 
 /// Both maps go by the program's own indices.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +19,8 @@ pub struct Variable {
     pub of: Type,
     pub type_name: &'static str,
     pub init: String,
-    pub comment: String,
+    /// Lines that start with `//`.
+    pub comment: Vec<String>,
 }
 
 /// A ring of past values. Booleans are packed, 32 to a slot.
@@ -43,27 +44,32 @@ impl Line {
 
 impl State {
     /// The state that the nodes `own` read.
-    pub fn new(spec: &Spec, program: &Program, language: Language, own: impl Iterator<Item = Value>) -> Self {
+    pub fn new(
+        program: &Program,
+        prose: &Prose,
+        language: Language,
+        own: impl Iterator<Item = Value>,
+    ) -> Self {
         let mut namer = language.namer("");
-        let mut variable = |label: &Label, of: Type, init| Variable {
-            name: namer.claim(&snake_case(&label.name)),
-            of,
-            type_name: language.type_name(of),
-            init: of.literal(init),
-            comment: comment_text(&explanation(spec, label)),
-        };
         let mut state = Self::default();
         for value in own {
             let of = Type::of(program[value].is_bool, program[value].range);
+            let mut variable = |name: &str, init| Variable {
+                name: namer.claim(&snake_case(name)),
+                of,
+                type_name: language.type_name(of),
+                init: of.literal(init),
+                comment: comment_lines(&prose.about(value)),
+            };
             match program[value].op {
                 Op::Register(index) => {
                     let register = &program.registers[index];
-                    state.registers.insert(index, variable(&register.label, of, register.init));
+                    state.registers.insert(index, variable(&register.label.name, register.init));
                 }
                 Op::Delayed(index) => {
                     let line = &program.delay_lines[index];
-                    let ring = variable(&line.label, of, 0);
-                    let cursor = variable(&Label::new(format!("{}_at", ring.name), ""), of, 0).name;
+                    let ring = variable(&line.label.name, 0);
+                    let cursor = namer.claim(&format!("{}_at", ring.name));
                     state.lines.insert(index, Line { ring, cursor, length: line.length });
                 }
                 _ => {}
@@ -80,21 +86,5 @@ impl State {
     pub fn bytes(&self) -> usize {
         let rings = self.lines.values().map(|line| line.slots() * line.ring.of.bytes().max(4) + 8);
         rings.sum::<usize>() + 8 * self.registers.len()
-    }
-}
-
-pub fn rule(spec: &Spec, id: RuleId) -> &Rule {
-    match id {
-        RuleId::Assumption(index) => &spec.assumptions[index],
-        RuleId::Requirement(index) => &spec.requirements[index],
-    }
-}
-
-/// A label's comment, after the name of the rule that it serves.
-pub fn explanation(spec: &Spec, label: &Label) -> String {
-    match label.rule.map(|id| &rule(spec, id).name) {
-        Some(name) if label.comment.is_empty() => format!("for {name}"),
-        Some(name) if !label.comment.starts_with(name) => format!("{name}: {}", label.comment),
-        _ => label.comment.clone(),
     }
 }
