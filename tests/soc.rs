@@ -17,6 +17,7 @@ fn cycle_limit(spec: &Path) -> u64 {
     match spec.file_stem().unwrap().to_str().unwrap() {
         "coupled" => 7_500,
         "microgrid" => 50_000,
+        "pieces" | "eight" => u64::MAX,
         _ => 2_000,
     }
 }
@@ -70,14 +71,24 @@ fn microgrid() {
 }
 
 #[test]
+fn a_safe_set_in_pieces() {
+    verify(&project("tests/software/pieces.shield"), "500");
+}
+
+#[test]
+fn eight_coupled_outputs() {
+    verify(&project("tests/software/eight.shield"), "200");
+}
+
+#[test]
 fn awkward_names_wide_numbers_and_nan() {
     run_on_the_core(&project("tests/software/awkward.shield"));
 }
 
 #[test]
-#[ignore = "builds the soft core some forty times, which takes a quarter of an hour"]
+#[ignore = "builds the soft core some forty times, which takes minutes"]
 fn every_example_and_case() {
-    for spec in [specs_in("examples"), specs_in("tests/cases")].concat() {
+    for spec in ["examples", "tests/cases"].map(specs_in).concat() {
         if run(shieldc().arg("check").arg(&spec)).status == 0 {
             verify(&spec, "6000");
             if spec.with_extension("csv").exists() {
@@ -132,7 +143,19 @@ fn yosys_synthesises_the_system() {
     let scratch = Scratch::new();
     let folder = build(&scratch, &project("examples/coupled.shield"), &[]);
     let cells = std::fs::read_to_string(folder.join("out/cells.txt")).unwrap();
-    assert!(cells.contains("SB_LUT4") && cells.contains("SB_RAM40_4K"), "{cells}");
+    assert!(["LUT4", "DP16KD", "MULT18X18D"].iter().all(|cell| cells.contains(cell)), "{cells}");
+}
+
+#[test]
+fn a_period_too_short_for_firmware_gets_a_note() {
+    let scratch = Scratch::new();
+    let messages = |period: &str| {
+        let spec =
+            scratch.write("limiter.shield", LIMITER.replace("output", &format!("period {period} output")));
+        run(shieldc().arg("build").arg(spec).args(["--target", "soc", "-o"]).arg(scratch.path("out"))).stderr
+    };
+    assert!(messages("2us").contains("only 100 cycles"));
+    assert!(!messages("1ms").contains("cycles"));
 }
 
 #[test]

@@ -9,12 +9,9 @@ use common::{Scratch, project, run, shieldc, specs_in};
 
 const AWKWARD: &str = "tests/software/awkward.shield";
 
-fn realisable_specs() -> Vec<PathBuf> {
-    let mut specs = specs_in("tests/cases");
-    specs.retain(|spec| run(shieldc().arg("check").arg(spec)).status == 0);
-    specs.extend(specs_in("examples"));
-    specs.push(project(AWKWARD));
-    specs
+/// The examples, and the specs that are hard on a printer.
+fn large_specs() -> Vec<PathBuf> {
+    [specs_in("examples"), specs_in("tests/software")].concat()
 }
 
 /// Builds one target, and returns its folder and what its files are called.
@@ -35,8 +32,10 @@ fn tool(folder: &Path, line: &str) -> String {
 }
 
 fn gives_the_models_bits(target: &str) {
-    for spec in realisable_specs() {
+    for spec in large_specs() {
         run(shieldc().arg("verify").arg(&spec).args(["--target", target, "--steps", "10000"])).expect(0);
+    }
+    for spec in [specs_in("tests/cases"), vec![project(AWKWARD)]].concat() {
         let trace = spec.with_extension("csv");
         if trace.exists() {
             let shielded = |on: &[&str]| run(shieldc().arg("run").arg(&spec).arg(&trace).args(on)).expect(0);
@@ -71,9 +70,9 @@ fn decimal_ties_round_away_from_zero() {
 
 #[test]
 fn c_has_no_warning_and_calls_no_library() {
-    for spec in realisable_specs() {
+    for spec in large_specs() {
         let (_scratch, folder, stem) = build(&spec, "c");
-        let strict = "-std=c99 -Wall -Wextra -pedantic -Wshadow -Werror -fno-stack-protector";
+        let strict = "-std=c99 -Wall -Wextra -pedantic -Wshadow -Wconversion -Werror -fno-stack-protector";
         for options in ["-O2".into(), format!("-Os -D{}_GRID_ONLY", stem.to_uppercase())] {
             tool(&folder, &format!("cc {strict} {options} -c {stem}.c -o shield.o"));
             assert_eq!(tool(&folder, "nm -u shield.o"), "", "{}", spec.display());
@@ -84,7 +83,7 @@ fn c_has_no_warning_and_calls_no_library() {
 
 #[test]
 fn rust_has_no_warning() {
-    for spec in realisable_specs() {
+    for spec in large_specs() {
         let (_scratch, folder, _) = build(&spec, "rust");
         tool(&folder, "clippy-driver --edition 2021 --crate-type lib --emit metadata -D warnings src/lib.rs");
     }

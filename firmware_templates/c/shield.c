@@ -80,7 +80,8 @@ static void write_bit(uint32_t *ring, uint32_t at, bool value)
 {%- for problem in step.problems %}
 {%- let table = problem.name.as_str() %}
 
-// The linear program for {{ problem.comment }}, in steps. A row has a coefficient for each.
+// The linear program for {{ problem.comment }}.
+// Ranges are in steps, weights are the cost of a step, and each row holds an inequality's coefficients.
 static const int32_t {{ table }}_lo[] = { {{ problem.tables.lo|join(", ") }} };
 static const int32_t {{ table }}_hi[] = { {{ problem.tables.hi|join(", ") }} };
 static const int32_t {{ table }}_weights[] = { {{ problem.tables.weights|join(", ") }} };

@@ -1,6 +1,7 @@
 {%- for problem in problems %}
 
-// The linear program for {{ problem.comment }}, in steps. A row has a coefficient for each.
+// The linear program for {{ problem.comment }}.
+// Ranges are in steps, weights are the cost of a step, and each row holds an inequality's coefficients.
 const {{ problem.name }}: crate::lp::Problem<'static, {{ problem.tables.lo.len() }}> = crate::lp::Problem {
     lo: {{ "{:?}"|format(problem.tables.lo) }},
     hi: {{ "{:?}"|format(problem.tables.hi) }},

@@ -1,6 +1,6 @@
 //! Prints one operation, with the casts and parentheses that it needs and no others.
 
-use super::language::{Language, Type};
+use super::language::{Language, Type, WIDEST_LINE};
 use crate::program::{Op, Value};
 
 /// The most terms in one sum, conjunction or choice.
@@ -32,7 +32,7 @@ pub struct Expression {
     /// How a comparison reads when negated.
     opposite: Option<String>,
     /// The text, cut where a line may break.
-    pub parts: Vec<String>,
+    parts: Vec<String>,
     /// It is a name, a negated one, or one compared with a constant.
     pub is_trivial: bool,
 }
@@ -62,6 +62,12 @@ impl Expression {
 
     pub fn is_name(&self) -> bool {
         self.binding == Binding::Name
+    }
+
+    /// The text for lines of its own: a part on each if it is long, or a chain of choices.
+    pub fn lines(&self) -> &[String] {
+        let is_table = self.binding == Binding::Choice && self.parts.len() > 2;
+        if is_table || self.text.len() > WIDEST_LINE { &self.parts } else { std::slice::from_ref(&self.text) }
     }
 
     /// Whether this, the expression of `value`, reads well inside that of its only reader.
@@ -229,7 +235,7 @@ mod tests {
             let choose = |operands: [&Expression; 3]| {
                 apply(Op::Mux(V, V, V), &operands.map(Expression::clone), Type::Int32, language)
             };
-            assert_eq!(choose([&p, &one, &choose([&q, &two, &three])]).parts, want);
+            assert_eq!(choose([&p, &one, &choose([&q, &two, &three])]).lines(), want);
         }
     }
 }

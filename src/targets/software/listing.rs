@@ -129,7 +129,7 @@ impl<'a> Listing<'a> {
         if start.len() + value.text.len() < WIDEST_LINE {
             self.push([format!("{start} {};", value.text)]);
         } else {
-            self.push(format!("{start}\n    {};", value.parts.join("\n    ")).lines().map(String::from));
+            self.push(format!("{start}\n    {};", value.lines().join("\n    ")).lines().map(String::from));
         }
         Expression::name(name, value.of)
     }
