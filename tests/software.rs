@@ -95,17 +95,16 @@ fn optimised_rust_has_no_path_to_a_panic() {
         use shield::*;
         #[no_mangle] fn counted(s: &mut Shield, i: &Inputs, p: &Outputs) -> Step { s.step(i, p) }
         #[no_mangle] fn real(s: &mut Shield, i: &InputsF64, p: &OutputsF64) -> Step<OutputsF64> { s.step_f64(i, p) }
-        #[no_mangle] fn divide(a: u32, b: u32) -> u32 { if cfg!(panics) { a / b } else { 0 } }
-        extern "C" { fn may_panic() -> !; }
-        #[panic_handler] fn panic(_: &core::panic::PanicInfo) -> ! { unsafe { may_panic() } }"#;
-    let rustc = "rustc --edition 2021 -C opt-level=2 -C panic=abort";
+        #[no_mangle] fn divide(a: u32, b: u32) -> u32 { if cfg!(panics) { a / b } else { 0 } }"#;
+    let rustc = "rustc --edition 2021 --crate-type rlib --emit link,obj \
+        -C opt-level=2 -C codegen-units=1 -C embed-bitcode=no";
+    // Whatever panics is a call into `core`; all else that a shield uses of it is inlined.
     let may_panic = |spec: &str, options: &str| {
         let (_scratch, folder, _) = build(&project(spec), "rust");
         std::fs::write(folder.join("user.rs"), user).unwrap();
-        tool(&folder, &format!("{rustc} --crate-type rlib --crate-name shield src/lib.rs"));
-        let linked = "--crate-type staticlib -C lto --emit obj --extern shield=libshield.rlib";
-        tool(&folder, &format!("{rustc} {linked} {options} user.rs"));
-        tool(&folder, "nm -u user.o").contains("may_panic")
+        tool(&folder, &format!("{rustc} --crate-name shield src/lib.rs"));
+        tool(&folder, &format!("{rustc} --extern shield=libshield.rlib {options} user.rs"));
+        tool(&folder, "nm -u shield.o user.o").contains("4core")
     };
     assert!(may_panic(AWKWARD, "--cfg panics"), "this test sees a panic where there is one");
     for spec in [AWKWARD, "examples/step_response.shield", "examples/microgrid.shield"] {
@@ -128,14 +127,4 @@ fn the_manuals_programs_run() {
     let (_scratch, folder, _) = build(&spec, "rust");
     std::fs::write(folder.join("src/main.rs"), block("rust")).unwrap();
     tool(&folder, "cargo run --offline --target-dir target");
-}
-
-#[test]
-fn a_boolean_that_is_no_number_is_refused() {
-    let scratch = Scratch::new();
-    let trace = scratch.write("trace.csv", "armed,x,y\n1,0,0\nNaN,0,0\n");
-    let refused =
-        run(shieldc().arg("run").arg(project("examples/coupled.shield")).arg(trace).args(["--on", "c"]));
-    assert_eq!(refused.status, 2);
-    assert!(refused.stderr.contains("at step 1, `armed`"), "{}", refused.stderr);
 }

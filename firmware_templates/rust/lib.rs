@@ -23,7 +23,7 @@ pub struct {{ name }} {
 #![no_std]
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-#![allow(non_snake_case, reason = "signals keep the spec's names")]
+#![allow(non_snake_case, non_camel_case_types, reason = "signals keep the spec's names")]
 
 pub mod fabric;
 {%- if has_lp %}

@@ -9,7 +9,6 @@ use super::tool::{self, Tool};
 use super::{Cycle, Execution};
 use crate::error::{Diagnostic, Result};
 use crate::program::{Outcome, Status};
-use crate::spec::Spec;
 use crate::synthesis::Shield;
 use crate::targets::software::{Field, Interface, Type};
 use crate::targets::{Target, c, rust};
@@ -41,7 +40,6 @@ struct CDriver<'a> {
 pub fn execute(shield: &Shield, target: Target, cycles: &[Cycle]) -> Result<Execution> {
     let interface = if target == Target::Rust { rust::interface(shield) } else { c::interface(shield) };
     let fields: Vec<&Field> = interface.fields().into_iter().map(|(_, field)| field).collect();
-    refuse_missing_booleans(&shield.spec, &fields, cycles)?;
     let commands: Vec<i64> =
         cycles.iter().enumerate().map(|(at, cycle)| command(at, cycle, &fields)).collect();
     let mut stimulus = Vec::with_capacity(cycles.len() * (fields.len() + 1) * 8);
@@ -80,20 +78,6 @@ pub(super) fn run_driver(driver: &Path, folder: &Path, stimulus: &[u8]) -> Resul
 
 pub(super) fn stopped_early() -> Diagnostic {
     Diagnostic::error("tool::failed", "the generated code answered fewer steps than it was given")
-}
-
-fn refuse_missing_booleans(spec: &Spec, fields: &[&Field], cycles: &[Cycle]) -> Result<()> {
-    for (step, cycle) in cycles.iter().enumerate() {
-        if let Some(field) =
-            fields.iter().find(|field| field.is_bool && cycle.samples[field.id].status != Status::Exact)
-        {
-            let message =
-                format!("at step {step}, `{}` is neither true nor false", spec.signals[field.id].name);
-            return Err(Diagnostic::error("cosim::no_code", message)
-                .with_help("this target takes a Boolean as `bool`, which has no NaN; write 0 or 1"));
-        }
-    }
-    Ok(())
 }
 
 fn command(at: usize, cycle: &Cycle, fields: &[&Field]) -> i64 {

@@ -44,14 +44,14 @@ impl<'a> Fabric<'a> {
 
     /// Enough for the state and for every value of a step, even if none stays in a processor register.
     pub fn stack_bytes(&self) -> usize {
-        let solver = self.problems.iter().map(|problem| {
-            let (outputs, rows) = (problem.tables.lo.len(), problem.tables.rows.len());
-            4096 + 48 * outputs * (outputs + rows)
-        });
+        let sizes =
+            || self.problems.iter().map(|problem| (problem.tables.lo.len(), problem.tables.rows.len()));
+        let arguments: usize = sizes().map(|(outputs, rows)| 24 * outputs + 9 * rows).sum();
+        let solver = sizes().map(|(outputs, rows)| 4096 + 48 * outputs * (outputs + rows)).max().unwrap_or(0);
         let values: usize = self.exchange.rounds.iter().map(|round| round.nodes.len()).sum();
         let received: usize =
             self.exchange.transfers().map(|(transfer, _)| transfer.payload.values().len()).sum();
-        1024 + 2 * self.state.bytes() + 8 * (values + received) + solver.sum::<usize>()
+        1024 + 2 * self.state.bytes() + 8 * (values + received) + arguments + solver
     }
 }
 

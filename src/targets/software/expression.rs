@@ -1,5 +1,7 @@
 //! Prints one operation, with the casts and parentheses that it needs and no others.
 
+use itertools::Itertools;
+
 use super::language::{Language, Type, WIDEST_LINE};
 use crate::program::{Op, Value};
 
@@ -130,8 +132,10 @@ fn negation(a: &Expression) -> Expression {
 }
 
 fn junction(a: &Expression, sign: &str, b: &Expression, binding: Binding) -> Expression {
-    let sides = [("", a), (sign, b)].map(|(sign, side)| side.links(sign, Some(binding), Binding::Comparison));
-    Expression::chain(sides.concat(), Type::Bool, binding)
+    let terms = [a, b].into_iter().flat_map(|side| side.links(sign, Some(binding), Binding::Comparison));
+    let mut parts = terms.unique().collect_vec();
+    parts[0].drain(..sign.len());
+    Expression::chain(parts, Type::Bool, binding)
 }
 
 /// Groups exactly as the program does, since only its intermediate values are known to fit.

@@ -144,7 +144,10 @@ fn enumeration(signal: &Signal, language: Language, global: &mut Namer) -> Optio
         Constant { name, spelling: value.clone() }
     });
     let constants = constants.collect();
-    Some((global.claim(&camel_case(&signal.name)), constants))
+    // A suffix of the namer's own would not be in camel case.
+    let wanted = camel_case(&signal.name);
+    let free = Some(global.claim(&wanted)).filter(|name| *name == wanted);
+    Some((free.unwrap_or_else(|| global.claim(&format!("{wanted}Value"))), constants))
 }
 
 fn causes(spec: &Spec, language: Language, global: &mut Namer) -> Vec<Constant> {

@@ -207,11 +207,9 @@ impl<'a> Listing<'a> {
         let answer = self.claim(&format!("{}_answer", lp.label.name));
         let name = format!("{}{index}", if self.language == Language::Rust { "PROBLEM" } else { "problem" });
         let wide = |values: &[Value]| values.iter().map(|&value| self.text(value, Type::Int64)).collect();
-        let peers = self.program.lps.iter().filter(|other| other.ranges.len() == lp.ranges.len());
         let call = Call {
             problem: &name,
             answer: &answer,
-            most_rows: peers.map(|other| other.rows.len()).fold(1, usize::max),
             enable: self.text(lp.enable, Type::Bool),
             bounds: lp.rows.iter().map(|row| self.text(row.bound, Type::Int64)).collect(),
             active: lp.rows.iter().map(|row| self.text(row.active, Type::Bool)).collect(),

@@ -17,8 +17,6 @@ pub struct Call<'a> {
     pub problem: &'a str,
     /// The array to declare; it holds `start` unless the LP is enabled.
     pub answer: &'a str,
-    /// The same for all LPs of one size, so that they share one copy of the solver.
-    pub most_rows: usize,
     pub enable: String,
     pub bounds: Vec<String>,
     pub active: Vec<String>,
@@ -28,8 +26,8 @@ pub struct Call<'a> {
 
 impl Call<'_> {
     pub fn statements(&self, language: Language) -> Vec<String> {
-        let Self { problem, answer, most_rows, enable, .. } = self;
-        let outputs = self.start.len();
+        let Self { problem, answer, enable, .. } = self;
+        let (outputs, rows) = (self.start.len(), self.bounds.len().max(1));
         let (mut lines, body) = match language {
             Language::Rust => (
                 rust_array(&format!("let mut {answer}: [i64; {outputs}]"), &self.start),
@@ -39,7 +37,7 @@ impl Call<'_> {
                     rust_array("let lp_targets", &self.targets),
                     vec![format!("let lp_start = {answer};")],
                     vec![
-                        format!("{answer} = crate::lp::solve::<{outputs}, {most_rows}>("),
+                        format!("{answer} = crate::lp::solve::<{outputs}, {rows}>("),
                         format!("    &{problem}, &lp_bounds, &lp_active, &lp_targets, &lp_start,"),
                         ");".into(),
                     ],
