@@ -17,7 +17,7 @@ fn cycle_limit(spec: &Path) -> u64 {
     match spec.file_stem().unwrap().to_str().unwrap() {
         "coupled" => 7_500,
         "microgrid" => 50_000,
-        "pieces" | "eight" => u64::MAX,
+        "pieces" | "eight" | "twelve" => u64::MAX,
         _ => 2_000,
     }
 }
@@ -78,6 +78,18 @@ fn a_safe_set_in_pieces() {
 #[test]
 fn eight_coupled_outputs() {
     verify(&project("tests/software/eight.shield"), "200");
+}
+
+/// A thin band with no unit coefficient makes the search go deep.
+#[test]
+fn the_stack_holds_the_most_outputs_that_an_lp_may_have() {
+    let outputs = (0..12).map(|i| format!("output u{i} : int [0, 1000] correct u{i} by nearest\n"));
+    let sum = (0..12).map(|i| format!("{} * u{i}", 31 + 6 * i)).collect::<Vec<_>>().join(" + ");
+    let spec = format!(
+        "shield twelve\n{}require band: always 300000 <= {sum} <= 300003",
+        outputs.collect::<String>()
+    );
+    verify(&Scratch::new().write("twelve.shield", spec), "20");
 }
 
 #[test]

@@ -47,12 +47,18 @@ impl<'a> Fabric<'a> {
         let sizes =
             || self.problems.iter().map(|problem| (problem.tables.lo.len(), problem.tables.rows.len()));
         let arguments: usize = sizes().map(|(outputs, rows)| 24 * outputs + 9 * rows).sum();
-        let solver = sizes().map(|(outputs, rows)| 4096 + 48 * outputs * (outputs + rows)).max().unwrap_or(0);
+        let solver = sizes().map(|(outputs, rows)| solver_stack_bytes(outputs, rows)).max().unwrap_or(0);
         let values: usize = self.exchange.rounds.iter().map(|round| round.nodes.len()).sum();
         let received: usize =
             self.exchange.transfers().map(|(transfer, _)| transfer.payload.values().len()).sum();
         1024 + 2 * self.state.bytes() + 8 * (values + received) + arguments + solver
     }
+}
+
+/// The search keeps a vertex for each output, and its functions hold a few more.
+fn solver_stack_bytes(outputs: usize, rows: usize) -> usize {
+    let (vertex, row) = (4 * outputs * outputs + 24 * outputs + 48, 4 * outputs + 24);
+    2048 + (outputs + 10) * vertex + rows * row
 }
 
 fn read(listing: &mut Listing, transfer: &Transfer) {
