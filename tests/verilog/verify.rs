@@ -84,6 +84,22 @@ fn verilog_that_was_broken_on_purpose_fails() {
     }
 }
 
+/// These faults show only after a pedal has been left alone for seconds.
+#[test]
+fn faults_that_other_requirements_mostly_mask_are_found() {
+    const POWERTRAIN: &str = "examples/powertrain.shield";
+    let scratch = Scratch::new();
+    let sound = std::fs::read_to_string(build(&project(POWERTRAIN), &scratch)).unwrap();
+    for (right, wrong) in [
+        ("(throttle, 10'd400)", "(throttle, 10'd399)"),
+        ("R32_timer_restart ? 10'sd399", "R32_timer_restart ? 10'sd400"),
+    ] {
+        assert!(sound.contains(right), "no `{right}`");
+        let broken = scratch.write("broken.v", sound.replace(right, wrong));
+        assert!(run(verify(POWERTRAIN).arg("--verilog").arg(broken)).expect(1).contains("FAILED"), "{wrong}");
+    }
+}
+
 #[test]
 fn what_cannot_be_run_exits_2_and_says_why() {
     let scratch = Scratch::new();

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::program::{Model, Op, Program, Value};
+use crate::range::Range;
 use crate::spec::SignalId;
 
 /// One side of a comparison's boundary: where a constant that is off by one would show.
@@ -15,6 +16,8 @@ pub struct Edge {
     excess: i64,
     /// The signals that move the operands within a step; none for a timer's comparison.
     pub signals: Vec<SignalId>,
+    /// The timer's register, if this is where it runs out.
+    pub expiring: Option<Value>,
 }
 
 impl Edge {
@@ -30,8 +33,11 @@ impl Edge {
             if let Op::Le(a, b) | Op::Eq(a, b) | Op::Min(a, b) | Op::Max(a, b) = node.op {
                 let (left, right) = (program[a].range, program[b].range);
                 let least = if matches!(node.op, Op::Le(..)) { 0 } else { -1 };
+                let is_timer =
+                    matches!(program[a].op, Op::Register(index) if program.registers[index].is_monitor);
+                let expiring = (is_timer && right == Range::new(left.lo, left.lo)).then_some(a);
                 let possible = (least.max(left.lo - right.hi)..=(left.hi - right.lo).min(1)).map(|excess| {
-                    Edge { node: Value(index), operands: (a, b), excess, signals: signals.clone() }
+                    Edge { node: Value(index), operands: (a, b), excess, signals: signals.clone(), expiring }
                 });
                 edges.extend(possible);
             }
@@ -43,6 +49,11 @@ impl Edge {
     /// How far the operands are from the edge, and on which side.
     pub fn offset(&self, value_of: impl Fn(Value) -> i64) -> i64 {
         value_of(self.operands.0).saturating_sub(value_of(self.operands.1)).saturating_sub(self.excess)
+    }
+
+    /// What moves the left operand to the other side.
+    pub fn crossing(&self) -> i64 {
+        if self.excess > 0 { -1 } else { 1 }
     }
 
     pub fn is_met(&self, model: &Model) -> bool {

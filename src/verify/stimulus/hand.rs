@@ -53,6 +53,10 @@ impl<'a> Hand<'a> {
         self.broken_promises.iter().filter(|&&probe| self.model.value(probe) != 0).count()
     }
 
+    pub fn is_proposal(&self, id: SignalId) -> bool {
+        self.spec.signals[id].is_output
+    }
+
     fn may_be_bad(&self, id: SignalId) -> bool {
         let signal = &self.spec.signals[id];
         signal.kind != Kind::Bool && if signal.is_output { self.allows_bad.1 } else { self.allows_bad.0 }

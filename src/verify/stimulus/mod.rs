@@ -53,6 +53,8 @@ struct Generator<'a> {
     cycles: Vec<Cycle>,
     steps: usize,
     steps_left: usize,
+    /// Steps in which the inputs were left alone, to let a fault come through.
+    quiet_steps: usize,
     /// Each with the steps spent waiting for it.
     timers: Vec<(Timer, usize)>,
     /// The longest timer or delay line that fits into the run.
@@ -75,6 +77,7 @@ pub fn generate(spec: &Spec, program: &Program, interface: Interface, steps: usi
         cycles: Vec::with_capacity(steps + steps / 8),
         steps,
         steps_left: steps,
+        quiet_steps: 0,
         timers: timers.into_iter().map(|timer| (timer, 0)).collect(),
         horizon,
         causes: vec![0; spec.requirements.len() + 2],
@@ -163,7 +166,14 @@ impl Generator<'_> {
                 self.hold_enable_low();
             }
             let previous = self.search.hand.samples.clone();
-            self.suggest(activity);
+            if self.search.wants_quiet() && 2 * self.quiet_steps < self.steps {
+                self.quiet_steps += 1;
+                if self.search.hand.one_in(4) {
+                    self.search.aim_proposals();
+                }
+            } else {
+                self.suggest(activity);
+            }
             self.search.settle(wishes, &previous);
             if let Some((timer, waited)) = timer.map(|timer| &mut self.timers[timer]) {
                 has_moved |= timer.is_moving(&self.search.hand.model);
@@ -202,6 +212,8 @@ impl Generator<'_> {
                 }
             }
             Activity::Wait { odds, .. } if hand.one_in(odds) => self.suggest(Activity::Busy),
+            // A loose limit matters only while the inputs are too still to call up a tighter one.
+            Activity::Wait { .. } if hand.rng.bool() => self.search.aim_proposals(),
             Activity::Wait { .. } => {}
         }
     }

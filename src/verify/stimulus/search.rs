@@ -8,6 +8,9 @@ use crate::program::{Program, Sample};
 /// An edge has been tested enough once a fault on it would have shown this often.
 const ENOUGH_SHOWINGS: usize = 4;
 
+/// A fault that lies still in the state for this many steps is given up.
+const LONGEST_REST: usize = 60;
+
 /// What the samples of a step should achieve.
 #[derive(Clone, Copy)]
 pub struct Wishes {
@@ -29,6 +32,9 @@ pub struct Tally {
     pub is_met: bool,
     examinations: usize,
     showings: usize,
+    steps_chased: usize,
+    /// It was met in the step before.
+    was_met: bool,
 }
 
 pub struct Search<'a> {
@@ -52,16 +58,32 @@ impl<'a> Search<'a> {
         self.chase.is_some()
     }
 
+    /// The chased fault is moving through timers or a delay line, where new events could mask it.
+    pub fn wants_quiet(&self) -> bool {
+        self.chase.as_ref().is_some_and(|(_, twin)| twin.rest() == 0)
+    }
+
     pub fn reset(&mut self) {
+        self.tallies.iter_mut().for_each(|tally| tally.was_met = true);
         self.hand.model.reset();
         self.chase = None;
     }
 
     /// Aims at an edge, by preference one that is little tested.
     pub fn aim(&mut self) {
+        self.aim_among(|_, _| true);
+    }
+
+    /// Likewise, but leaves the inputs alone.
+    pub fn aim_proposals(&mut self) {
+        self.aim_among(|hand, edge| edge.signals.iter().all(|&id| hand.is_proposal(id)));
+    }
+
+    fn aim_among(&mut self, is_wanted: fn(&Hand, &Edge) -> bool) {
         let count = self.edges.len();
-        let drawn = (0..count.min(4)).map(|_| self.hand.rng.usize(..count));
-        let movable = drawn.filter(|&index| !self.edges[index].signals.is_empty());
+        let drawn: Vec<_> = (0..count.min(4)).map(|_| self.hand.rng.usize(..count)).collect();
+        let is_movable = |edge: &Edge| !edge.signals.is_empty() && is_wanted(&self.hand, edge);
+        let movable = drawn.into_iter().filter(|&index| is_movable(&self.edges[index]));
         if let Some(index) = movable.min_by_key(|&index| self.tallies[index].showings.min(ENOUGH_SHOWINGS)) {
             self.hand.aim(&self.edges[index]);
         }
@@ -85,7 +107,8 @@ impl<'a> Search<'a> {
         if let Some((index, mut twin)) = self.chase.take() {
             match twin.evaluate(&self.hand.model) {
                 Effect::Output => self.tallies[index].showings += 1,
-                Effect::State if twin.age() < self.patience => {
+                Effect::State if twin.age() < self.patience && twin.rest() < LONGEST_REST => {
+                    self.tallies[index].steps_chased += 1;
                     twin.advance(&self.hand.model);
                     self.chase = Some((index, twin));
                 }
@@ -147,18 +170,19 @@ impl<'a> Search<'a> {
 
     /// Of the edges that the samples are on, the least examined; ever more rarely as it gets examined.
     fn neglected_edge(&mut self) -> Option<usize> {
-        let weight =
-            |tally: &Tally| tally.examinations * if tally.showings < ENOUGH_SHOWINGS { 1 } else { 16 };
-        let met = self
-            .edges
-            .iter()
-            .zip(&mut self.tallies)
-            .enumerate()
-            .filter(|(_, (edge, _))| edge.is_met(&self.hand.model));
-        let weighed = met.map(|(index, (_, tally))| {
-            tally.is_met = true;
-            (weight(tally), index)
-        });
+        let weight = |tally: &Tally| match tally.showings {
+            0 => tally.examinations,
+            1..ENOUGH_SHOWINGS => 4 * (tally.examinations + 8),
+            _ => 16 * (tally.examinations + 8),
+        };
+        let weighed =
+            self.edges.iter().zip(&mut self.tallies).enumerate().filter_map(|(index, (edge, tally))| {
+                let is_met = edge.is_met(&self.hand.model);
+                // A timer rests on its last edge, but only its arrival there tests its length.
+                let is_stale = std::mem::replace(&mut tally.was_met, is_met) && edge.expiring.is_some();
+                tally.is_met |= is_met;
+                (is_met && !is_stale).then(|| (weight(tally), index))
+            });
         let (weight, index) = weighed.min()?;
         self.hand.one_in(1 + weight / 64).then_some(index)
     }
@@ -188,7 +212,9 @@ impl<'a> Search<'a> {
         let tally = &mut self.tallies[index];
         tally.examinations += 1;
         tally.showings += usize::from(greatest == Effect::Output);
-        if greatest == Effect::State && tally.showings < ENOUGH_SHOWINGS && self.chase.is_none() {
+        // Some faults can never show, so an edge that has had much time gets less.
+        let (is_untested, odds) = (tally.showings == 0, 1 + tally.steps_chased / 500);
+        if greatest == Effect::State && is_untested && self.chase.is_none() && self.hand.one_in(odds) {
             self.chase = Some((index, twin));
         }
     }

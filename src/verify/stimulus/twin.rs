@@ -25,13 +25,23 @@ pub struct Twin<'a> {
     /// For each delay line, the values in it that differ from the model's, by the step that they leave in.
     in_transit: Vec<VecDeque<(usize, i64)>>,
     age: usize,
+    /// Steps since the part of the state that is wrong last changed.
+    rest: usize,
 }
 
 impl<'a> Twin<'a> {
     /// Starts in the model's state.
     pub fn new(program: &'a Program, edge: Edge) -> Self {
         let in_transit = vec![VecDeque::new(); program.delay_lines.len()];
-        Self { program, edge, values: vec![0; program.nodes.len()], registers: None, in_transit, age: 0 }
+        Self {
+            program,
+            edge,
+            values: vec![0; program.nodes.len()],
+            registers: None,
+            in_transit,
+            age: 0,
+            rest: 0,
+        }
     }
 
     /// Steps ended since it started.
@@ -39,13 +49,22 @@ impl<'a> Twin<'a> {
         self.age
     }
 
+    pub fn rest(&self) -> usize {
+        self.rest
+    }
+
     /// Answers the samples that `model` has just answered.
     pub fn evaluate(&mut self, model: &Model) -> Effect {
         let program = self.program;
         for (index, node) in program.nodes.iter().enumerate() {
             let mut value = self.compute(node.op).unwrap_or_else(|| model.value(Value(index)));
-            if index == self.edge.node.0 && self.edge.offset(|value| self.values[value.0]) == 0 {
-                value ^= 1;
+            match self.edge.expiring {
+                // A timer that was loaded with one step too few or too many.
+                Some(timer) if index == timer.0 && self.age == 0 => value += self.edge.crossing(),
+                None if index == self.edge.node.0 && self.edge.offset(|value| self.values[value.0]) == 0 => {
+                    value ^= 1
+                }
+                _ => {}
             }
             self.values[index] = value;
         }
@@ -67,6 +86,14 @@ impl<'a> Twin<'a> {
 
     /// Ends the step that both last answered.
     pub fn advance(&mut self, model: &Model) {
+        let is_changing = self.program.values().any(|value| {
+            let Op::Register(index) = self.program[value].op else { return false };
+            let next = self.program.registers[index].next;
+            let (now, then) = [value, next].map(|value| (self.values[value.0], model.value(value))).into();
+            then.0 != then.1 && now != then
+        });
+        let is_in_transit = self.in_transit.iter().any(|line| !line.is_empty());
+        self.rest = if is_changing || is_in_transit { 0 } else { self.rest + 1 };
         self.registers =
             Some(self.program.registers.iter().map(|register| self.values[register.next.0]).collect());
         for (queue, line) in self.in_transit.iter_mut().zip(&self.program.delay_lines) {
