@@ -200,7 +200,11 @@ impl<'a> Arena<'a> {
             Some((chain, bound)) => {
                 let count = self.chains.len();
                 let (number, room) = self.chains.entry(chain).or_insert((count, 0..0));
-                if room.start == room.end {
+                if !self.past.is_empty() {
+                    // Following `prev` adds to several chains in each round, and those atoms belong together.
+                    *room = self.unused..self.unused + 1;
+                    self.unused = room.end;
+                } else if room.start == room.end {
                     *room = self.unused..self.unused + CHAIN_ROOM;
                     self.unused = room.end;
                 }

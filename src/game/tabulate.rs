@@ -9,12 +9,16 @@ use rustc_hash::FxHashMap;
 use super::arena::{Arena, Role};
 use super::bdd::{Bdd, Var};
 use crate::abstraction::{Linear, Point, PredicateId, QuantityId};
+use crate::spec::SignalId;
 
 /// The most values of one signal, and of the signals of one predicate together.
 const MOST_VALUES: i64 = 64;
 const MOST_POINTS: i64 = 4096;
 /// A few sums make a smaller circuit than their tables do, so this many are followed as they are.
 const MOST_SUMS: usize = 12;
+const MOST_SUMS_OF_AN_OUTPUT: usize = 3;
+
+type Small = (Var, PredicateId, Vec<QuantityId>);
 
 impl Arena<'_> {
     /// The same set of inputs and states, without the predicates that are hard to follow.
@@ -27,18 +31,41 @@ impl Arena<'_> {
                 && self.predicate(var).is_some_and(|id| self.net.predicates[id].terms.len() > 1)
         };
         let has_many_sums = self.vars().into_iter().filter(is_remembered_sum).count() > MOST_SUMS;
-        let predicates = bdd.support().into_iter().filter_map(|var| Some((var, self.predicate(var)?)));
-        let small = predicates.filter_map(|(var, id)| Some((var, id, self.small_reads(id)?))).collect_vec();
+        let small = self.small_among(&bdd.support());
         let is_hard = |id: PredicateId| {
             let predicates = &self.net.predicates;
             let is_scaled = predicates[id].terms.iter().any(|term| term.1.abs() > 1);
             predicates.reads(id).iter().any(|read| read.2 > 0)
                 && (has_many_sums || is_scaled || !predicates.is_plain(id))
         };
-        if !small.iter().any(|entry| is_hard(entry.1)) {
-            return bdd;
-        }
+        if small.iter().any(|entry| is_hard(entry.1)) { self.spelt_out(bdd, &small) } else { bdd }
+    }
 
+    /// Where some value of an output makes `bdd` true, if its atoms `vars` bound many sums of few values.
+    pub(super) fn exists_by_table(&mut self, bdd: Bdd, output: SignalId, vars: &[Var]) -> Option<Bdd> {
+        if self.past.is_empty() {
+            return None;
+        }
+        let small = self.small_among(vars);
+        let sums = vars.iter().filter_map(|&var| self.predicate(var));
+        let sums =
+            sums.map(|id| &self.net.predicates[id].terms).filter(|terms| terms.len() > 1).collect_vec();
+        if small.len() < sums.len() || sums.into_iter().unique().count() <= MOST_SUMS_OF_AN_OUTPUT {
+            return None;
+        }
+        let table = self.spelt_out(bdd, &small);
+        let thresholds = self.vars_of_unit(table, &[output]);
+        Some(self.without_implied_predicates(table.exists(&thresholds)))
+    }
+
+    /// Those of `vars` that can be spelt out, with what they read.
+    fn small_among(&self, vars: &[Var]) -> Vec<Small> {
+        let predicates = vars.iter().filter_map(|&var| Some((var, self.predicate(var)?)));
+        predicates.filter_map(|(var, id)| Some((var, id, self.small_reads(id)?))).collect()
+    }
+
+    /// False wherever the thresholds are out of order.
+    fn spelt_out(&mut self, bdd: Bdd, small: &[Small]) -> Bdd {
         let quantities = small.iter().flat_map(|entry| entry.2.clone()).unique().collect_vec();
         let thresholds = quantities.into_iter().map(|quantity| (quantity, self.thresholds(quantity)));
         let thresholds: FxHashMap<_, _> = thresholds.collect();
