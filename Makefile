@@ -38,9 +38,9 @@ test: lint
 test-install: build
 	bash tests/install.sh
 
-bench: test-tools
-	@$(INSTALL) python benches/requirements.txt
-	cargo bench --locked --bench report -- $(SECTION)
+bench: build
+	@$(INSTALL) everything
+	bash benches/run $(SECTION)
 
 lint: test-tools
 	cargo fmt --check
