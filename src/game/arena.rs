@@ -17,6 +17,8 @@ use crate::spec::SignalId;
 const CHAIN_ROOM: u32 = 256;
 /// Following numeric `prev` may never end. Past this many atoms the environment chooses the rest.
 const MOST_REMEMBERED: usize = 600;
+/// An atom on several signals costs the solver more than a threshold does.
+const WEIGHT_OF_A_SUM: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
@@ -232,7 +234,7 @@ impl<'a> Arena<'a> {
                     && predicates.reads(id).iter().all(|read| read.2 > 0)
                     && self.remembered < MOST_REMEMBERED =>
             {
-                self.remembered += 1;
+                self.remembered += if predicates[id].terms.len() > 1 { WEIGHT_OF_A_SUM } else { 1 };
                 Role::State
             }
             Atom::Signal(_) | Atom::Predicate(_) | Atom::Line(_) => Role::Input,

@@ -70,8 +70,8 @@ impl Arena<'_> {
     /// Each atom says that the output is at most a threshold. A value exists if every threshold
     /// that it must exceed lies below every one that it must not.
     fn exists_number(&mut self, bdd: Bdd, output: SignalId, vars: &[Var]) -> Bdd {
-        if let Some(possible) = self.exists_by_table(bdd, output, vars) {
-            return possible;
+        if let Some(table) = self.tabulated_output(bdd, output) {
+            return self.without_implied_predicates(table.exists(&self.vars_of_unit(table, &[output])));
         }
         let range = self.net.spec().signals[output].range;
         let has_one_chain = vars.iter().map(|&var| self.link(var).map(|link| link.0)).all_equal();

@@ -24,6 +24,8 @@ pub struct Piece {
 
 impl Arena<'_> {
     pub(super) fn pieces(&mut self, permitted: Bdd, unit: &[SignalId]) -> Vec<Piece> {
+        let table = if let [output] = *unit { self.tabulated_output(permitted, output) } else { None };
+        let permitted = table.unwrap_or(permitted);
         let vars = self.vars_of_unit(permitted, unit);
         let order = self.in_order(&permitted.support());
         let (mut pending, mut convex) = (vec![permitted & order], Vec::new());

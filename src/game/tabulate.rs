@@ -41,21 +41,20 @@ impl Arena<'_> {
         if small.iter().any(|entry| is_hard(entry.1)) { self.spelt_out(bdd, &small) } else { bdd }
     }
 
-    /// Where some value of an output makes `bdd` true, if its atoms `vars` bound many sums of few values.
-    pub(super) fn exists_by_table(&mut self, bdd: Bdd, output: SignalId, vars: &[Var]) -> Option<Bdd> {
+    /// The same set with thresholds alone on an output, if it is in many sums of few values.
+    pub(super) fn tabulated_output(&mut self, bdd: Bdd, output: SignalId) -> Option<Bdd> {
         if self.past.is_empty() {
             return None;
         }
-        let small = self.small_among(vars);
+        let vars = self.vars_of_unit(bdd, &[output]);
+        let small = self.small_among(&vars);
         let sums = vars.iter().filter_map(|&var| self.predicate(var));
         let sums =
             sums.map(|id| &self.net.predicates[id].terms).filter(|terms| terms.len() > 1).collect_vec();
         if small.len() < sums.len() || sums.into_iter().unique().count() <= MOST_SUMS_OF_AN_OUTPUT {
             return None;
         }
-        let table = self.spelt_out(bdd, &small);
-        let thresholds = self.vars_of_unit(table, &[output]);
-        Some(self.without_implied_predicates(table.exists(&thresholds)))
+        Some(self.spelt_out(bdd, &small))
     }
 
     /// Those of `vars` that can be spelt out, with what they read.

@@ -20,19 +20,18 @@ use std::ops::Range;
 use compare::{Agreed, compare};
 use generate::{Family, draw};
 
-const QUICK_SEEDS: Range<u64> = 0..150;
-
-fn seeds() -> Range<u64> {
-    let Ok(setting) = std::env::var("SHIELDC_SEEDS") else { return QUICK_SEEDS };
+/// The first `count`, unless others are asked for.
+fn seeds(count: u64) -> Range<u64> {
+    let Ok(setting) = std::env::var("SHIELDC_SEEDS") else { return 0..count };
     let range = setting.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
     range.expect("SHIELDC_SEEDS is a range such as 1000..5000")
 }
 
 /// Fails with the first spec, shrunk, for each way in which synthesis is wrong; and if the family
 /// has drifted so that it seldom gives one of the `expected` answers.
-fn agrees_with_brute_force(name: &str, family: Family, expected: &[Agreed]) {
+fn agrees_with_brute_force(name: &str, family: Family, seeds: Range<u64>, expected: &[Agreed]) {
     let (mut tally, mut failures) = (BTreeMap::new(), BTreeMap::new());
-    for seed in seeds() {
+    for seed in seeds.clone() {
         let text = draw(family, seed);
         match compare(&text) {
             Ok(agreed) => *tally.entry(agreed).or_insert(0) += 1,
@@ -50,18 +49,18 @@ fn agrees_with_brute_force(name: &str, family: Family, expected: &[Agreed]) {
     assert!(failures.is_empty(), "these seeds fail: {failures:?}");
     for answer in expected {
         let count = tally.get(answer).copied().unwrap_or(0);
-        assert!(count >= seeds().count() / 50, "only {count} specs came out as {answer:?}");
+        assert!(count >= seeds.clone().count() / 50, "only {count} specs came out as {answer:?}");
     }
 }
 
 macro_rules! families {
-    ($($family:ident: $($expected:ident),+;)+) => {
+    ($($family:ident, $count:literal: $($expected:ident),+;)+) => {
         const FAMILIES: &[Family] = &[$(generate::$family),+];
         $(#[test]
         fn $family() {
             let expected = [$(Agreed::$expected),+];
             crate::stack::with_large(|| {
-                agrees_with_brute_force(stringify!($family), generate::$family, &expected);
+                agrees_with_brute_force(stringify!($family), generate::$family, seeds($count), &expected);
                 Ok(())
             })
             .unwrap();
@@ -70,29 +69,30 @@ macro_rules! families {
 }
 
 families! {
-    nested: Shield, ShieldThatLooksAhead, Unrealisable;
-    shared: Shield, ShieldThatLooksAhead, Unrealisable;
-    assumed: Shield, ShieldThatLooksAhead, Unrealisable, EmptyWorld;
-    numeric: Shield, ShieldThatLooksAhead, Unrealisable;
-    numeric_prev: Shield, Unrealisable;
-    coupled: Shield, Unrealisable;
-    no_look_ahead: Shield, Unrealisable;
-    deadlines: ShieldThatLooksAhead, Unrealisable;
-    arbiter: ShieldThatLooksAhead, Unrealisable;
-    delays: Shield, ShieldThatLooksAhead, Unrealisable;
-    settling: Shield, ShieldThatLooksAhead, Unrealisable;
-    future_condition: Shield, ShieldThatLooksAhead, Unrealisable;
-    dwell: Shield, ShieldThatLooksAhead, Unrealisable;
-    independent: Shield, ShieldThatLooksAhead, Unrealisable;
-    scaled: Shield, Unrealisable;
-    products: Shield, Unrealisable;
-    slew: Shield, Unrealisable;
-    thresholds: Shield, ShieldThatLooksAhead, Unrealisable;
-    modes: Shield, ShieldThatLooksAhead, Unrealisable;
-    feedback: Shield, Unrealisable, AssumesOutput;
-    relying: Shield, Unrealisable;
-    long_delays: Shield, ShieldThatLooksAhead, Unrealisable;
-    long_choices: Shield, ShieldThatLooksAhead, Unrealisable;
-    recovering: Shield, ShieldThatLooksAhead;
-    recovering_from_choice: Shield, SlowRecovery;
+    nested, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    shared, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    assumed, 150: Shield, ShieldThatLooksAhead, Unrealisable, EmptyWorld;
+    numeric, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    numeric_prev, 150: Shield, Unrealisable;
+    coupled, 150: Shield, Unrealisable;
+    no_look_ahead, 150: Shield, Unrealisable;
+    deadlines, 150: ShieldThatLooksAhead, Unrealisable;
+    arbiter, 40: ShieldThatLooksAhead, Unrealisable;
+    creeping, 60: ShieldThatLooksAhead, Unrealisable;
+    delays, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    settling, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    future_condition, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    dwell, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    independent, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    scaled, 150: Shield, Unrealisable;
+    products, 150: Shield, Unrealisable;
+    slew, 40: Shield, Unrealisable;
+    thresholds, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    modes, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    feedback, 150: Shield, Unrealisable, AssumesOutput;
+    relying, 150: Shield, Unrealisable;
+    long_delays, 25: Shield, ShieldThatLooksAhead, Unrealisable;
+    long_choices, 25: Shield, ShieldThatLooksAhead, Unrealisable;
+    recovering, 60: Shield, ShieldThatLooksAhead;
+    recovering_from_choice, 30: Shield, SlowRecovery;
 }

@@ -123,7 +123,7 @@ fn monitor_may_be_early(spec: &Spec, trace: &[Vec<i64>]) -> bool {
 fn long_windows_are_violated_when_the_trace_checker_says() {
     let check = || {
         let mut reported = 0;
-        for seed in seeds() {
+        for seed in seeds(150) {
             let text = draw(generate::long_windows, seed);
             let spec = parse(&text).unwrap();
             let mut rng = fastrand::Rng::with_seed(seed);
@@ -145,5 +145,5 @@ fn long_windows_are_violated_when_the_trace_checker_says() {
         }
         Ok(reported)
     };
-    assert!(crate::stack::with_large(check).unwrap() > seeds().count());
+    assert!(crate::stack::with_large(check).unwrap() > seeds(150).count());
 }

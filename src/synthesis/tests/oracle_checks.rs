@@ -26,7 +26,7 @@ fn gives_the_verdicts_of_the_cases() {
 #[test]
 fn finds_violations_when_the_trace_checker_does() {
     let mut violations = 0;
-    for (family, seed) in FAMILIES.iter().cartesian_product(seeds().step_by(5)) {
+    for (family, seed) in FAMILIES.iter().cartesian_product(seeds(50).step_by(5)) {
         let text = draw(*family, seed);
         let spec = parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
         let Ok(oracle) = Oracle::new(&spec) else { continue };

@@ -83,6 +83,29 @@ pub fn arbiter(draft: &mut Draft) {
     }
 }
 
+/// Few timers with long bounds, so that the solver leaps or extrapolates before it is done.
+pub fn creeping(draft: &mut Draft) {
+    draft.booleans(Input, 1..=1);
+    let outputs = draft.booleans(Output, 1..=2);
+    let (own, other) = (&outputs[0], outputs.get(1).cloned().unwrap_or(format!("(not {})", outputs[0])));
+    draft.require(&format!("not ({own} and {other})"));
+    for (own, other) in [(own, &other), (&other, own)] {
+        let (steps, cause) = (draft.within(4..=14), draft.literal(Input));
+        match draft.within(0..=4) {
+            0 => draft.require(&format!("rise({own}) -> always[0, {steps}] not {other}")),
+            1 => draft.require(&format!("fall({own}) -> always[0, {steps}] not {own}")),
+            2 => draft.require(&format!("historically[0, {steps}] {cause} -> not {own}")),
+            3 => draft.require(&format!("{own} -> once[0, {steps}] ({other} or {cause})")),
+            _ => {}
+        }
+        let trigger = draft.pick(&["true".into(), format!("rise({cause})"), cause, other.clone()]);
+        draft.require(&format!("{trigger} -> eventually[0, {}] {own}", draft.within(8..=26)));
+    }
+    if draft.one_in(2) {
+        draft.timed_assumption(16);
+    }
+}
+
 pub fn delays(draft: &mut Draft) {
     draft.few_booleans();
     let (cause, effect) = (draft.literal(draft.pick(&[Input, Input, Output])), draft.literal(Output));

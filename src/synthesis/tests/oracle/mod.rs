@@ -17,7 +17,7 @@ pub use recovery::recovery_game;
 use crate::spec::{Rule, Spec};
 
 /// The most transitions that one automaton or game may have.
-const MAX_TRANSITIONS: usize = 150_000;
+const MAX_TRANSITIONS: usize = 400_000;
 
 /// The spec is too large for brute force.
 #[derive(Debug)]
