@@ -54,49 +54,44 @@ impl Prover<'_> {
     /// `design` holds the file to be proved; counterexamples are runs of it.
     pub fn decide(&self, design: &Design) -> Result<Findings> {
         let mut findings = Findings::default();
-        let (mut merged, agreements) = design.merged();
-        let equivalent = &self.harness.properties[0].wire;
-        let alike = agreements.iter().map(|agreement| agreement.0).chain([merged.bit(equivalent)]);
-        let alike = alike.collect::<Vec<_>>();
-        let alike = merged.circuit.all(alike);
-        let equivalence = match abc::ask(&merged.circuit, alike, Engine::Induction, self.limit / 4)? {
+        let (merged, agreements, alike) = self.in_lockstep(design);
+        let equivalent = design.bit(&self.harness.properties[0].wire);
+        // Most faults show in a moment of simulation.
+        let moment = if alike == Lit::TRUE { Duration::ZERO } else { self.limit / 64 };
+        if let Some(run) = self.search(design, equivalent, &Stimulus::default(), moment) {
+            findings.each.push(Finding::Failed(run));
+            return self.glance_at_rest(design, findings);
+        }
+        let lead_in = match abc::ask(&merged.circuit, alike, Engine::Induction, self.limit / 4)? {
             Answer::Always => {
                 findings.each.push(Finding::Proved);
                 return self.prove_rest(design, merged, findings);
             }
-            Answer::Broken(lead_in) => {
-                let strays = |&(agrees, name): &(Lit, &str)| {
-                    Some((name.to_owned(), lead_in.breaking(&merged.circuit, agrees)?.cycles))
-                };
-                findings.stray_register = agreements.iter().find_map(strays);
-                self.settle(design, design.bit(equivalent), &lead_in)?
-            }
-            Answer::Undecided(_) => self.settle(design, design.bit(equivalent), &Stimulus::default())?,
+            Answer::Broken(lead_in) => lead_in,
+            Answer::Undecided(_) => Stimulus::default(),
         };
-        let is_equivalent = matches!(equivalence, Finding::Proved);
-        findings.each.push(equivalence);
-        if is_equivalent {
-            // What holds of the outputs of one module holds of any equivalent one.
-            let generated = Design::new(self.harness, self.harness.file.text.as_bytes())?;
-            return self.prove_rest_through(design, &generated, findings);
+        findings.each.push(self.settle(design, equivalent, &lead_in)?);
+        if !matches!(findings.each[0], Finding::Proved) {
+            findings.stray_register = agreements.into_iter().find_map(|(agrees, name)| {
+                Some((name.to_owned(), lead_in.breaking(&merged.circuit, agrees)?.cycles))
+            });
+            return self.glance_at_rest(design, findings);
         }
-        self.glance_at_rest(design, findings)
+        // What holds of the outputs of one module holds of any equivalent one.
+        let generated = Design::new(self.harness, self.harness.file.text.as_bytes())?;
+        let (merged, _, alike) = self.in_lockstep(&generated);
+        match abc::ask(&merged.circuit, alike, Engine::Induction, self.limit)? {
+            Answer::Always => self.prove_rest(design, merged, findings),
+            _ => self.prove_rest(design, design.clone(), findings),
+        }
     }
 
-    fn prove_rest_through(
-        &self,
-        design: &Design,
-        generated: &Design,
-        mut findings: Findings,
-    ) -> Result<Findings> {
-        let (mut merged, agreements) = generated.merged();
+    /// [`Design::merged`], and a bit that says that registers and outputs all agree.
+    fn in_lockstep<'d>(&self, design: &'d Design) -> (Design, Vec<(Lit, &'d str)>, Lit) {
+        let (mut merged, agreements) = design.merged();
         let equivalent = merged.bit(&self.harness.properties[0].wire);
         let alike = merged.circuit.all(agreements.iter().map(|agreement| agreement.0).chain([equivalent]));
-        if !matches!(abc::ask(&merged.circuit, alike, Engine::Induction, self.limit)?, Answer::Always) {
-            return self.prove_rest(design, design.clone(), findings);
-        }
-        findings.stray_register = None;
-        self.prove_rest(design, merged, findings)
+        (merged, agreements, alike)
     }
 
     /// `model` behaves as `design` does, and as the reference.
