@@ -50,6 +50,11 @@ pub fn start(time_limit: Duration, memory_limit_mb: usize, progress: Option<fn(&
     }));
 }
 
+/// Stops this thread's clock.
+pub fn finish() {
+    WATCH.set(None);
+}
+
 /// Known on Linux only. Elsewhere the limit on memory holds for the BDD nodes alone.
 fn resident_kib() -> Option<usize> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;

@@ -19,6 +19,10 @@ const CHAIN_ROOM: u32 = 256;
 const MOST_REMEMBERED: usize = 600;
 /// An atom on several signals costs the solver more than a threshold does.
 const WEIGHT_OF_A_SUM: usize = 6;
+/// Against a timer each such atom is a step of a staircase, and the work grows with their fourth power.
+const MOST_REMEMBERED_IN_A_TIMED_CHAIN: usize = 72;
+/// The first variables are kept for flags that select among whole functions.
+const SELECTORS: Var = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
@@ -123,7 +127,7 @@ impl<'a> Arena<'a> {
             entries: FxHashMap::default(),
             vars: FxHashMap::default(),
             chains: FxHashMap::default(),
-            unused: 0,
+            unused: SELECTORS,
             remembered: 0,
             functions: FxHashMap::default(),
             successors: FxHashMap::default(),
@@ -218,13 +222,24 @@ impl<'a> Arena<'a> {
                 (self.unused - 1, None)
             }
         };
-        let role = self.assign_role(atom);
+        let role = self.assign_role(atom, link);
         self.entries.insert(var, Entry { atom, role, link });
         self.vars.insert(atom, var);
         var
     }
 
-    fn assign_role(&mut self, atom: Atom) -> Role {
+    /// A new flag's atom, as the `place`th variable of all.
+    pub fn selector(&mut self, flag: usize, place: usize) -> Bdd {
+        let (atom, var) = (Atom::Flag(flag), place as Var);
+        assert!(var < SELECTORS, "the place is kept for a selector");
+        self.entries.insert(var, Entry { atom, role: Role::State, link: None });
+        self.vars.insert(atom, var);
+        Bdd::var(var)
+    }
+
+    fn assign_role(&mut self, atom: Atom, link: Option<(usize, i64)>) -> Role {
+        let chain = |link: Option<(usize, i64)>| link.map(|link| link.0);
+        let chain_length = || self.entries.values().filter(|entry| chain(entry.link) == chain(link)).count();
         let predicates = &self.net.predicates;
         match atom {
             Atom::Signal(signal) if self.net.spec().signals[signal].is_output => Role::Output,
@@ -232,7 +247,8 @@ impl<'a> Arena<'a> {
             Atom::Predicate(id)
                 if predicates.is_plain(id)
                     && predicates.reads(id).iter().all(|read| read.2 > 0)
-                    && self.remembered < MOST_REMEMBERED =>
+                    && self.remembered < MOST_REMEMBERED
+                    && (self.net.timers.is_empty() || chain_length() < MOST_REMEMBERED_IN_A_TIMED_CHAIN) =>
             {
                 self.remembered += if predicates[id].terms.len() > 1 { WEIGHT_OF_A_SUM } else { 1 };
                 Role::State

@@ -48,7 +48,10 @@ impl Store {
     pub const BYTES_A_NODE: usize = 96;
 
     pub fn new(capacity: usize) -> Self {
-        Self { manager: oxidd::bdd::new_manager(capacity, (capacity / 8).clamp(1, 1 << 22), 1), capacity }
+        Self {
+            manager: oxidd::bdd::new_manager(capacity, (capacity / 32).clamp(1 << 10, 1 << 22), 1),
+            capacity,
+        }
     }
 
     /// Runs `work` with this store's nodes, until it ends or hits a limit.

@@ -123,10 +123,7 @@ impl<'a> Net<'a> {
     }
 
     pub fn rule(&self, rule: RuleId) -> &'a Rule {
-        match rule {
-            RuleId::Assumption(index) => &self.spec().assumptions[index],
-            RuleId::Requirement(index) => &self.spec().requirements[index],
-        }
+        rule.of(self.spec())
     }
 
     /// Says whose gates come next.

@@ -1,7 +1,7 @@
 //! The program's data types.
 
 use crate::range::Range;
-use crate::spec::SignalId;
+use crate::spec::{Rule, SignalId, Spec};
 
 /// An index into [`Program::nodes`]. A node reads only nodes before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -172,6 +172,13 @@ impl Lp {
 }
 
 impl RuleId {
+    pub fn of(self, spec: &Spec) -> &Rule {
+        match self {
+            Self::Assumption(index) => &spec.assumptions[index],
+            Self::Requirement(index) => &spec.requirements[index],
+        }
+    }
+
     /// Its place among the assumptions, or among the requirements.
     pub fn index(self) -> usize {
         let (Self::Assumption(index) | Self::Requirement(index)) = self;

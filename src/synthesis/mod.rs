@@ -30,7 +30,9 @@ use crate::{budget, stack};
 pub fn synthesise(spec: &Spec, settings: &Settings) -> Result<Verdict> {
     stack::with_large(|| {
         budget::start(settings.time_limit, settings.memory_limit_mb, settings.progress);
-        shield(&Workshop::new(spec, settings))
+        let verdict = shield(&Workshop::new(spec, settings));
+        budget::finish();
+        verdict
     })
 }
 

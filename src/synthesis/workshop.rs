@@ -10,7 +10,7 @@ use crate::budget::{self, Stop};
 use crate::error::{Diagnostic, Result};
 use crate::game::bdd::Store;
 use crate::program::RuleId;
-use crate::spec::{Rule, Spec};
+use crate::spec::Spec;
 
 /// Nearly every game fits in this many nodes, which take under a millisecond to set up.
 const FIRST_NODES: usize = 1 << 19;
@@ -52,7 +52,7 @@ impl<'a> Workshop<'a> {
     /// Runs `work`, and runs it again with all the memory allowed if it needs more.
     pub fn run<T>(&self, group: &Group, mut work: impl FnMut() -> T) -> Result<T> {
         let rules = rules(group);
-        let names = rules.iter().take(MOST_NAMED).map(|&rule| &self.rule(rule).name).join(", ");
+        let names = rules.iter().take(MOST_NAMED).map(|&rule| &rule.of(self.spec).name).join(", ");
         budget::announce(format!("solving {names}{}", if rules.len() > MOST_NAMED { ", ..." } else { "" }));
         self.weights.take();
         let mut outcome = self.store().scope(&mut work);
@@ -73,13 +73,6 @@ impl<'a> Workshop<'a> {
         outcome
     }
 
-    fn rule(&self, rule: RuleId) -> &'a Rule {
-        match rule {
-            RuleId::Assumption(index) => &self.spec.assumptions[index],
-            RuleId::Requirement(index) => &self.spec.requirements[index],
-        }
-    }
-
     fn explain(&self, reason: Stop, rules: &[RuleId]) -> Diagnostic {
         let weights = self.weights.borrow();
         let mut ranked = weights.iter().sorted_by_key(|(_, weight)| std::cmp::Reverse(*weight)).collect_vec();
@@ -94,7 +87,7 @@ impl<'a> Workshop<'a> {
         } else {
             ranked.iter().map(|rule| rule.0).collect()
         };
-        let names = costliest.iter().map(|&rule| format!("`{}`", self.rule(rule).name)).join(", ");
+        let names = costliest.iter().map(|&rule| format!("`{}`", rule.of(self.spec).name)).join(", ");
         let simplify = "or simplify these requirements; `--only` tries some of them alone";
         let (message, help) = match reason {
             Stop::Time | Stop::Effort => (
@@ -113,7 +106,7 @@ impl<'a> Workshop<'a> {
         let error = Diagnostic::error("synthesis::limit", message).with_help(help);
         costliest
             .iter()
-            .fold(error, |error, &rule| error.at(&self.spec.source, self.rule(rule).span, "costly"))
+            .fold(error, |error, &rule| error.at(&self.spec.source, rule.of(self.spec).span, "costly"))
     }
 }
 

@@ -13,7 +13,7 @@ use super::moves::{Moves, Rules};
 use crate::game::bdd::Bdd;
 use crate::game::{Arena, Atom, Bound, Game, Memory};
 
-const MOST_NODES: usize = 20_000;
+const MOST_NODES: usize = 60_000;
 const MOST_TIMERS: usize = 24;
 /// A bound on the reachable ages that has given way this often is dropped.
 const PATIENCE: u8 = 3;

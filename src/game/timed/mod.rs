@@ -15,7 +15,7 @@ use super::solve::Layer;
 use super::{Arena, Game, Solution};
 use crate::budget;
 
-const EXPLORING_EFFORT: u64 = 8_000_000;
+const EXPLORING_EFFORT: u64 = 20_000_000;
 
 /// `None` for a game that is not of this kind.
 pub fn solve(arena: &mut Arena, game: &Game) -> Option<Solution> {

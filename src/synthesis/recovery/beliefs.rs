@@ -59,10 +59,10 @@ impl Beliefs {
     pub fn functions(&self, arena: &mut Arena, imprint: &Imprint) -> Vec<Bdd> {
         let width = self.beliefs.len().next_power_of_two().ilog2() as usize;
         let digits = (1..=width).map(|index| {
-            let (flag, bit) = arena.net.new_flag("belief");
+            let (flag, _) = arena.net.new_flag("belief");
             arena.net.flags[flag].next = arena.net.bit(Gate::Observed(index));
             super::observed(arena, index);
-            arena.function(bit)
+            arena.selector(flag, width - index)
         });
         let digits = digits.collect_vec();
         let columns = |row: &Row| {
