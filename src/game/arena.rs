@@ -19,8 +19,8 @@ const CHAIN_ROOM: u32 = 256;
 const MOST_REMEMBERED: usize = 600;
 /// An atom on several signals costs the solver more than a threshold does.
 const WEIGHT_OF_A_SUM: usize = 6;
-/// Against a timer each such atom is a step of a staircase, and the work grows with their fourth power.
-const MOST_REMEMBERED_IN_A_TIMED_CHAIN: usize = 72;
+/// Against a timer each such atom is a step of a staircase, and the work grows with their third power.
+const MOST_REMEMBERED_IN_A_TIMED_CHAIN: usize = 96;
 /// The first variables are kept for flags that select among whole functions.
 const SELECTORS: Var = 16;
 
@@ -325,7 +325,11 @@ impl<'a> Arena<'a> {
 
     /// The steps that end in one of `states`.
     pub fn leads_to(&mut self, states: Bdd) -> Bdd {
-        states.compose(&mut |var| self.successor(var))
+        states.fold(&mut |var, high, low| {
+            let steps = self.successor(var).choose(high, low);
+            // An earlier value's predicate moves to another place in the order.
+            if self.past.is_empty() { steps } else { self.pruned(steps) }
+        })
     }
 
     fn successor(&mut self, var: Var) -> Bdd {
@@ -355,19 +359,6 @@ impl<'a> Arena<'a> {
         };
         self.successors.insert(var, successor);
         successor
-    }
-
-    /// That each of `vars` implies the next in its chain.
-    pub fn in_order(&self, vars: &[Var]) -> Bdd {
-        let links = vars.iter().filter_map(|&var| Some((self.link(var)?, var))).sorted().rev();
-        let neighbours = links.tuple_windows().filter(|(looser, tighter)| looser.0.0 == tighter.0.0);
-        Bdd::all(neighbours.map(|(looser, tighter)| Bdd::var(tighter.1).implies(Bdd::var(looser.1))))
-    }
-
-    /// A smaller function that agrees with `bdd` on all values in `care`.
-    pub fn simplified(&self, bdd: Bdd, care: Bdd) -> Bdd {
-        let vars = bdd.support();
-        bdd.simplified(care & self.in_order(&vars), &vars)
     }
 
     pub fn realise(&mut self, facts: &[Fact]) -> Realisation {

@@ -173,14 +173,14 @@ impl Bdd {
         if self <= Bdd::TRUE { None } else { with_table(|table| table.node(self)) }
     }
 
-    fn nodes(self) -> impl Iterator<Item = Node> {
+    fn nodes(self) -> impl Iterator<Item = (Bdd, Node)> {
         let (mut pending, mut seen) = (vec![self], FxHashSet::default());
         std::iter::from_fn(move || {
             loop {
                 let bdd = pending.pop()?;
                 if let Some(node) = seen.insert(bdd).then(|| bdd.node()).flatten() {
                     pending.extend([node.high, node.low]);
-                    return Some(node);
+                    return Some((bdd, node));
                 }
             }
         })
@@ -192,7 +192,7 @@ impl Bdd {
 
     /// In order.
     pub fn support(self) -> Vec<Var> {
-        let mut vars: Vec<_> = self.nodes().map(|node| node.var).collect();
+        let mut vars: Vec<_> = self.nodes().map(|(_, node)| node.var).collect();
         vars.sort_unstable();
         vars.dedup();
         vars
@@ -226,6 +226,17 @@ impl Bdd {
             result
         }
         walk(self, replacement, &mut FxHashMap::default())
+    }
+
+    /// Rebuilds it from the bottom up: `join` gets each node's variable and its new branches.
+    pub fn fold(self, join: &mut dyn FnMut(Var, Bdd, Bdd) -> Bdd) -> Bdd {
+        let mut nodes: Vec<_> = self.nodes().collect();
+        nodes.sort_by_key(|(_, node)| std::cmp::Reverse(node.var));
+        let mut rebuilt = FxHashMap::from_iter([Bdd::FALSE, Bdd::TRUE].map(|leaf| (leaf, leaf)));
+        for (bdd, node) in nodes {
+            rebuilt.insert(bdd, join(node.var, rebuilt[&node.high], rebuilt[&node.low]));
+        }
+        rebuilt[&self]
     }
 
     /// Fixes the variables that have a value.

@@ -11,9 +11,6 @@ use crate::abstraction::{Linear, Realisation};
 use crate::partition::partition;
 use crate::spec::SignalId;
 
-/// So few bounds on one timer do no harm in a BDD that ignores their order.
-const FEW_BOUNDS: usize = 4;
-
 impl Arena<'_> {
     /// The outputs whose present value an atom reads.
     pub fn outputs_of(&self, var: Var) -> Vec<SignalId> {
@@ -92,41 +89,18 @@ impl Arena<'_> {
             floors.extend(as_floor.then(|| (chain, !Bdd::var(var), threshold)));
         }
         let ordered = bdd & self.in_order(vars);
-        let mut parts = vec![ordered];
+        let mut parts = vec![bdd];
         for (ceiling, floor) in itertools::iproduct!(&ceilings, &floors) {
             let both = ceiling.1 & floor.1;
             if ceiling.0 != floor.0 && ordered & both != Bdd::FALSE {
                 parts.push(both.implies(self.at_most_zero(&floor.2.plus(-1, &ceiling.2).offset(1))));
             }
         }
-        let order = self.in_order(&self.chained_atoms(&parts));
-        self.without_implied_predicates(parts.into_iter().fold(order, |all, part| all & part).exists(vars))
-    }
-
-    /// The predicates of `sets` that share a chain with another, and the timers' atoms in long chains.
-    fn chained_atoms(&self, sets: &[Bdd]) -> Vec<Var> {
-        let vars = sets.iter().flat_map(|set| set.support()).unique();
-        let chains = vars.filter_map(|var| Some((self.link(var)?.0, var))).into_group_map();
-        let is_long =
-            |chain: &Vec<Var>| chain.len() > if self.predicate(chain[0]).is_some() { 1 } else { FEW_BOUNDS };
-        chains.into_values().filter(is_long).flatten().sorted().collect()
-    }
-
-    /// Drops the predicates that others of their chain make redundant.
-    pub(super) fn without_implied_predicates(&self, bdd: Bdd) -> Bdd {
-        let vars = self.chained_atoms(&[bdd]);
-        if vars.is_empty() { bdd } else { bdd.simplified(self.in_order(&vars), &vars) }
-    }
-
-    /// All of `sets`. Many thresholds on one sum have few possible combinations, and only those count.
-    pub fn conjunction(&self, sets: &[Bdd]) -> Bdd {
-        let order = self.in_order(&self.chained_atoms(sets));
-        sets.iter().rev().fold(order, |all, &set| all & set).simplified(order, &[])
-    }
-
-    pub fn disjunction(&self, sets: &[Bdd]) -> Bdd {
-        let order = self.in_order(&self.chained_atoms(sets));
-        sets.iter().fold(!order, |any, &set| any | set).simplified(order, &[])
+        let possible = self.pruned(self.conjunction(&parts) & self.in_order(vars));
+        self.without_implied_predicates(possible.fold(&mut |var, high, low| match vars.contains(&var) {
+            true => self.pruned(high | low),
+            false => Bdd::var(var).choose(high, low),
+        }))
     }
 
     /// At least the states in which some inputs make `bdd` true.

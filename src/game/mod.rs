@@ -8,6 +8,7 @@
 
 mod arena;
 pub mod bdd;
+mod chains;
 mod describe;
 mod eliminate;
 mod forcing;

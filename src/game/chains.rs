@@ -1,0 +1,78 @@
+//! Atoms that bound the same sum form a *chain*, and few of their combinations are possible. A BDD
+//! that also tells the impossible ones apart can be exponentially larger.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::arena::Arena;
+use super::bdd::{Bdd, Var};
+
+/// Among more atoms than this, trying to do without each costs more than it saves.
+const MOST_TRIED: usize = 32;
+
+/// What the atoms above a node say of a chain's sum: the chain, and the least and greatest value.
+type Known = (usize, i64, i64);
+
+impl Arena<'_> {
+    /// That each of `vars` implies the next in its chain.
+    pub fn in_order(&self, vars: &[Var]) -> Bdd {
+        let links = vars.iter().filter_map(|&var| Some((self.link(var)?, var))).sorted().rev();
+        let neighbours = links.tuple_windows().filter(|(looser, tighter)| looser.0.0 == tighter.0.0);
+        Bdd::all(neighbours.map(|(looser, tighter)| Bdd::var(tighter.1).implies(Bdd::var(looser.1))))
+    }
+
+    /// A smaller function that agrees with `bdd` on all values in `care`.
+    pub fn simplified(&self, bdd: Bdd, care: Bdd) -> Bdd {
+        let vars = bdd.support();
+        bdd.simplified(care & self.in_order(&vars), if vars.len() > 2 * MOST_TRIED { &[] } else { &vars })
+    }
+
+    pub fn conjunction(&self, sets: &[Bdd]) -> Bdd {
+        sets.iter().rev().fold(Bdd::TRUE, |all, &set| self.pruned(all & set))
+    }
+
+    pub fn disjunction(&self, sets: &[Bdd]) -> Bdd {
+        sets.iter().fold(Bdd::FALSE, |any, &set| self.pruned(any | set))
+    }
+
+    /// Skips each test that those before it in its chain decide.
+    pub(super) fn pruned(&self, bdd: Bdd) -> Bdd {
+        self.prune(bdd, None, &mut FxHashMap::default())
+    }
+
+    fn prune(&self, bdd: Bdd, known: Option<Known>, seen: &mut FxHashMap<(Bdd, Option<Known>), Bdd>) -> Bdd {
+        let Some(node) = bdd.node() else { return bdd };
+        let link = self.link(node.var);
+        let known = link
+            .map(|(chain, _)| known.filter(|known| known.0 == chain).unwrap_or((chain, i64::MIN, i64::MAX)));
+        let (high, low) = match link.zip(known) {
+            Some(((_, bound), (.., most))) if most <= bound => return self.prune(node.high, known, seen),
+            Some(((_, bound), (_, least, _))) if least > bound => return self.prune(node.low, known, seen),
+            Some(((_, bound), (chain, least, most))) => {
+                (Some((chain, least, bound)), Some((chain, bound + 1, most)))
+            }
+            None => (None, None),
+        };
+        if let Some(&result) = seen.get(&(bdd, known)) {
+            return result;
+        }
+        let (high, low) = (self.prune(node.high, high, seen), self.prune(node.low, low, seen));
+        let result =
+            if (high, low) == (node.high, node.low) { bdd } else { Bdd::var(node.var).choose(high, low) };
+        seen.insert((bdd, known), result);
+        result
+    }
+
+    /// Drops the predicates that others of their chain make redundant.
+    pub(super) fn without_implied_predicates(&self, bdd: Bdd) -> Bdd {
+        let bdd = self.pruned(bdd);
+        let predicates = bdd.support().into_iter().filter(|&var| self.predicate(var).is_some());
+        let chains = predicates.into_group_map_by(|&var| self.link(var).map(|link| link.0));
+        let vars = chains.into_values().filter(|chain| chain.len() > 1).flatten().sorted().collect_vec();
+        if vars.is_empty() || vars.len() > MOST_TRIED {
+            bdd
+        } else {
+            bdd.simplified(self.in_order(&vars), &vars)
+        }
+    }
+}
