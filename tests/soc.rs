@@ -89,7 +89,7 @@ fn the_stack_holds_the_most_outputs_that_an_lp_may_have() {
         "shield twelve\n{}require band: always 300000 <= {sum} <= 300003",
         outputs.collect::<String>()
     );
-    verify(&Scratch::new().write("twelve.shield", spec), "20");
+    verify(&Scratch::new().write("twelve.shield", spec), "5");
 }
 
 #[test]

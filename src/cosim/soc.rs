@@ -90,10 +90,12 @@ pub fn execute(shield: &Shield, cycles: &[Cycle]) -> Result<Execution> {
             }
         });
     }
+    let deadline = u64::from(soc::deadline(&shield.spec));
     let figures = vec![
         ("worst_cycles", durations.iter().copied().max().unwrap_or(0)),
         ("mean_cycles", durations.iter().sum::<u64>().checked_div(durations.len() as u64).unwrap_or(0)),
-        ("deadline_cycles", soc::deadline(&shield.spec).into()),
+        ("deadline_cycles", deadline),
+        ("steps_over_deadline", durations.iter().filter(|&&taken| taken > deadline).count() as u64),
         ("firmware_bytes", firmware.len()),
     ];
     Ok(Execution { outcomes, figures })
