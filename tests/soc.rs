@@ -150,7 +150,6 @@ fn the_design_is_lint_clean_and_yosys_elaborates_it() {
 }
 
 #[test]
-#[ignore = "a full synthesis takes over a minute"]
 fn yosys_synthesises_the_system() {
     let scratch = Scratch::new();
     let folder = build(&scratch, &project("examples/coupled.shield"), &[]);

@@ -8,7 +8,7 @@ use crate::measure::{example, shieldc};
 use crate::paper::suites;
 use crate::table::{Table, grouped, rounded};
 
-const STEPS: &str = "10000";
+const STEPS: &str = "2000";
 const CLOCK_MHZ: f64 = 50.0;
 
 struct Case {
