@@ -19,8 +19,6 @@ const CHAIN_ROOM: u32 = 256;
 const MOST_REMEMBERED: usize = 600;
 /// An atom on several signals costs the solver more than a threshold does.
 const WEIGHT_OF_A_SUM: usize = 6;
-/// Against a timer each such atom is a step of a staircase, and the work grows with their third power.
-const MOST_REMEMBERED_IN_A_TIMED_CHAIN: usize = 96;
 /// The first variables are kept for flags that select among whole functions.
 const SELECTORS: Var = 16;
 
@@ -222,7 +220,7 @@ impl<'a> Arena<'a> {
                 (self.unused - 1, None)
             }
         };
-        let role = self.assign_role(atom, link);
+        let role = self.assign_role(atom);
         self.entries.insert(var, Entry { atom, role, link });
         self.vars.insert(atom, var);
         var
@@ -237,9 +235,7 @@ impl<'a> Arena<'a> {
         Bdd::var(var)
     }
 
-    fn assign_role(&mut self, atom: Atom, link: Option<(usize, i64)>) -> Role {
-        let chain = |link: Option<(usize, i64)>| link.map(|link| link.0);
-        let chain_length = || self.entries.values().filter(|entry| chain(entry.link) == chain(link)).count();
+    fn assign_role(&mut self, atom: Atom) -> Role {
         let predicates = &self.net.predicates;
         match atom {
             Atom::Signal(signal) if self.net.spec().signals[signal].is_output => Role::Output,
@@ -247,8 +243,7 @@ impl<'a> Arena<'a> {
             Atom::Predicate(id)
                 if predicates.is_plain(id)
                     && predicates.reads(id).iter().all(|read| read.2 > 0)
-                    && self.remembered < MOST_REMEMBERED
-                    && (self.net.timers.is_empty() || chain_length() < MOST_REMEMBERED_IN_A_TIMED_CHAIN) =>
+                    && self.remembered < MOST_REMEMBERED =>
             {
                 self.remembered += if predicates[id].terms.len() > 1 { WEIGHT_OF_A_SUM } else { 1 };
                 Role::State

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::arena::{Arena, Memory, Role};
+use super::arena::{Arena, Doubt, Memory, Role};
 use super::bdd::Bdd;
 use super::region::{Region, Regions};
 use super::timed;
@@ -15,6 +15,9 @@ use crate::budget;
 
 /// A game with timers that takes more than this goes to the explicit solver.
 const QUICK_EFFORT: u64 = 30_000;
+/// A slew limit against a deadline makes a region for each move of the output, and the work grows
+/// with the third power of their number. Past this many the game counts as lost, with a doubt.
+const MOST_STAIRS: usize = 100;
 /// A leap that has not settled after this many rounds is given up.
 const LEAP_ROUNDS: usize = 24;
 /// From this round of a leap on, every new region is taken for a moving one.
@@ -108,6 +111,10 @@ impl Game {
                 return Solution { losing: losing.sets(), is_lost: false, scope: None, layers };
             }
             lost = losing.states(arena);
+            if self.players == Players::Environment && is_too_long_a_staircase(arena, &losing) {
+                arena.doubts.insert(Doubt::Prev);
+                break;
+            }
             credit += (budget::spent() - before) as i64 * LEAP_SHARE;
             for timer in advancing_timers(&added, &earlier) {
                 let before = budget::spent();
@@ -195,6 +202,12 @@ impl Solution {
             .map_or(Bdd::TRUE, |scope| arena.disjunction(scope))
             .and_not(arena.disjunction(&self.losing))
     }
+}
+
+fn is_too_long_a_staircase(arena: &Arena, losing: &Regions) -> bool {
+    let reads_numbers =
+        |region: &&Region| region.discrete.support().into_iter().any(|var| arena.predicate(var).is_some());
+    losing.0.len() > MOST_STAIRS && losing.0.iter().filter(reads_numbers).count() > MOST_STAIRS
 }
 
 /// The timers whose least age in one of `regions` is just short of that in an earlier, like region.
