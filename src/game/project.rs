@@ -37,6 +37,8 @@ pub(super) struct Shadow {
     condition: Bdd,
     recipe: Option<(Rc<Witness>, Rc<[QuantityId]>)>,
     doubt: Option<Doubt>,
+    /// No better recipe was found than to repeat earlier values.
+    holds_still: bool,
 }
 
 #[derive(Default)]
@@ -54,7 +56,10 @@ impl Arena<'_> {
             [wants_true, wants_false] if wants_true != wants_false => Some((var, wants_true)),
             _ => None,
         };
-        let helpful = vars.iter().filter_map(one_sided).collect_vec();
+        let is_present = |&&var: &&Var| {
+            self.predicate(var).is_some_and(|id| self.net.predicates.reads(id).iter().all(|read| read.2 == 0))
+        };
+        let helpful = vars.iter().filter(is_present).filter_map(one_sided).collect_vec();
         let (mut found, mut open, mut starts) = (Bdd::FALSE, bdd & order, Vec::new());
         let mut may_stand_still = true;
         while let Some(path) = open.path() {
@@ -90,6 +95,9 @@ impl Arena<'_> {
                 }
             }
             self.doubts.extend(shadow.doubt);
+            if let (Side::Outputs(unit), true) = (side, shadow.holds_still) {
+                self.projections.entangled.insert(unit.to_vec());
+            }
             let settled = Bdd::cube(&cube);
             // A constraint that costs nothing to add lets one recipe serve more cases.
             for &literal in helpful.iter().filter(|_| matches!(side, Side::Outputs(_))) {
@@ -181,15 +189,25 @@ impl Arena<'_> {
             unit.iter().map(|&signal| predicates.quantity(Quantity::Signal { signal, back: 0 })).collect();
         let rows = predicates.rows(facts, &mut columns);
         let ranges = columns.iter().map(|&quantity| predicates.range(quantity)).collect_vec();
-        let Some(projection) = solver::project(&ranges, unit.len(), &rows[..facts.len()]) else {
-            return Shadow { condition: Bdd::FALSE, recipe: None, doubt: Some(Doubt::Rounding) };
+        let slews = unit.iter().enumerate().filter_map(|(output, &signal)| {
+            let is_last =
+                |&quantity: &QuantityId| predicates[quantity] == Quantity::Signal { signal, back: 1 };
+            Some((output, columns.iter().position(is_last)?))
+        });
+        let Some(projection) =
+            solver::project(&ranges, unit.len(), &rows[..facts.len()], &slews.collect_vec())
+        else {
+            return Shadow {
+                condition: Bdd::FALSE,
+                recipe: None,
+                doubt: Some(Doubt::Rounding),
+                holds_still: false,
+            };
         };
-        if projection.holds_still && !projection.is_exact {
-            self.projections.entangled.insert(unit.to_vec());
-        }
         Shadow {
             condition: self.conditions(&projection, &columns),
             doubt: (!projection.is_exact).then_some(Doubt::Rounding),
+            holds_still: projection.holds_still && !projection.is_exact,
             recipe: Some((Rc::new(projection.witness), columns.iter().copied().skip(unit.len()).collect())),
         }
     }
@@ -209,10 +227,10 @@ impl Arena<'_> {
         let rows = predicates.rows(facts, &mut columns);
         if facts.iter().flat_map(|fact| predicates.reads(fact.0)).all(|read| read.2 == 0) {
             let doubt = matches!(self.realise(facts), Realisation::Unknown).then_some(Doubt::Product);
-            return Shadow { condition: Bdd::TRUE, recipe: None, doubt };
+            return Shadow { condition: Bdd::TRUE, recipe: None, doubt, holds_still: false };
         }
         let ranges = columns.iter().map(|&quantity| predicates.range(quantity)).collect_vec();
-        let mut projection = solver::project(&ranges, present, &rows);
+        let mut projection = solver::project(&ranges, present, &rows, &[]);
         let is_projected = projection.as_ref().is_some_and(|projection| projection.is_exact);
         if let Some(projection) = projection.as_mut().filter(|_| !is_projected) {
             // The environment must not lose a move, so only what the rows imply may be asked.
@@ -229,6 +247,7 @@ impl Arena<'_> {
             condition: condition.exists(&forgotten),
             recipe: None,
             doubt: (!is_exact).then_some(Doubt::Prev),
+            holds_still: false,
         }
     }
 

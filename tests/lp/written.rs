@@ -92,6 +92,12 @@ fn slewing_outputs_follow_a_slow_demand() {
 }
 
 #[test]
+fn eight_slewing_outputs_follow_a_slow_demand() {
+    let demand = format!("require met: always abs({} - u) <= 0.2\n", sum(8, |_| 1));
+    is_enforced(8, &format!("assume slow: always abs(u - prev(u)) <= 0.3\n{}{demand}", slew_limits(8)));
+}
+
+#[test]
 fn slewing_outputs_get_ready_for_a_deadline() {
     is_enforced(
         2,

@@ -1,5 +1,6 @@
 //! Eliminates the outputs one by one, and records how to compute each from those that remain.
 
+use super::slew::merge_rows;
 use super::system::{Attempt, Budget, GaveUp, Inequality, Interval, Shadow, Slab, System};
 use super::{Piece, Row, Step};
 use crate::range::Range;
@@ -25,20 +26,32 @@ pub struct Elimination {
     steps: Vec<Step>,
     /// No solution has been lost so far.
     pub is_lossless: bool,
+    /// Parameters for which [`merge_rows`] follows each step.
+    pub merged: Vec<usize>,
 }
 
 impl Elimination {
     pub fn new(system: &System, outputs: usize) -> Attempt<Self> {
         let (reach, system) = (system.ranges.clone(), system.clone());
         let remaining = (0..outputs).collect();
-        let mut elimination =
-            Self { system, remaining, reach, outputs, steps: Vec::new(), is_lossless: true };
+        let mut elimination = Self {
+            system,
+            remaining,
+            reach,
+            outputs,
+            steps: Vec::new(),
+            is_lossless: true,
+            merged: Vec::new(),
+        };
         elimination.tidy()?;
         Ok(elimination)
     }
 
     fn tidy(&mut self) -> Attempt<()> {
-        if self.system.tidy()? { Ok(()) } else { Err(GaveUp) }
+        if !self.system.tidy()? {
+            return Err(GaveUp);
+        }
+        merge_rows(&mut self.system, &self.merged)
     }
 
     /// Eliminates the remaining outputs.

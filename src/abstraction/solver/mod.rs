@@ -9,6 +9,7 @@ mod guided;
 mod omega;
 mod policy;
 mod project;
+mod slew;
 mod system;
 #[cfg(test)]
 mod tests;

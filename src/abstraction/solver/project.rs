@@ -6,6 +6,7 @@ use super::cover::{Cover, patch_at};
 use super::eliminate::Elimination;
 use super::guided::Finding;
 use super::policy::{follow_best_rules, follow_parameters};
+use super::slew::{Slew, eliminate_crowd, is_crowded};
 use super::system::{Attempt, GaveUp, Inequality, Interval, System};
 use super::{Row, decide};
 use crate::range::Range;
@@ -71,15 +72,16 @@ struct Quality {
 const EXACT: Quality = Quality { is_exact: true, holds_still: false };
 
 /// Eliminates the first `outputs` variables; `None` past the work limit.
-pub fn project(ranges: &[Range], outputs: usize, rows: &[Row]) -> Option<Projection> {
-    let (cover, Quality { is_exact, holds_still }) = find_cover(&System::new(ranges, rows), outputs).ok()?;
+pub fn project(ranges: &[Range], outputs: usize, rows: &[Row], slews: &[Slew]) -> Option<Projection> {
+    let (cover, Quality { is_exact, holds_still }) =
+        find_cover(&System::new(ranges, rows), outputs, slews).ok()?;
     let conditions = cover.conditions.iter().map(Inequality::sparse).collect();
     let witness = Witness { ranges: ranges[..outputs].to_vec(), pieces: cover.pieces };
     Some(Projection { conditions, is_exact, holds_still, witness })
 }
 
 /// Tries the ways of finding outputs from the cheapest on.
-fn find_cover(system: &System, outputs: usize) -> Attempt<(Cover, Quality)> {
+fn find_cover(system: &System, outputs: usize, slews: &[Slew]) -> Attempt<(Cover, Quality)> {
     let point = match decide(system).ok_or(GaveUp)? {
         Finding::Point(point) => point,
         Finding::Impossible(_) => {
@@ -101,8 +103,10 @@ fn find_cover(system: &System, outputs: usize) -> Attempt<(Cover, Quality)> {
         guide(&mut elimination).and_then(|()| elimination.finish()).ok()
     };
     let mut holds_still = false;
-    let piece = match elimination.finish() {
-        Ok(piece) if elimination.is_lossless => return Ok((Cover::of(system, piece), EXACT)),
+    let is_crowded = is_crowded(&whole.system, slews);
+    let eliminated = if is_crowded { eliminate_crowd(whole.clone(), slews) } else { elimination.finish() };
+    let piece = match eliminated {
+        Ok(piece) if elimination.is_lossless && !is_crowded => return Ok((Cover::of(system, piece), EXACT)),
         Ok(piece) => piece,
         Err(GaveUp) => guided(&|elimination| follow_parameters(elimination, outputs))
             .inspect(|_| holds_still = true)
