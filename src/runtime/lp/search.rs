@@ -99,9 +99,11 @@ impl<'a, const N: usize> Search<'a, N> {
                     level.is_open[usize::from(level.went_up)] = false;
                 }
             } else if let Some((cut, centre)) = self.region.fractional_cut(&vertex.point) {
+                // Each level fixes another cut, so there is a slot.
+                let Some(slot) = levels.get_mut(depth) else { return false };
                 let below = centre.div_euclid(STEP);
                 let (next, is_open) = ([below, below + 1], [true; 2]);
-                levels[depth] = Some(Level {
+                *slot = Some(Level {
                     parent: vertex,
                     parent_cost: cost,
                     cut,
@@ -110,7 +112,7 @@ impl<'a, const N: usize> Search<'a, N> {
                     is_open,
                     went_up: false,
                 });
-                self.region.is_fixed[cut] = true;
+                self.region.fix(cut, true);
                 depth += 1;
             }
             loop {
@@ -119,12 +121,13 @@ impl<'a, const N: usize> Search<'a, N> {
                 if (down || up) && above - below <= breadth && self.may_gain(level.parent_cost) {
                     level.went_up = up && (!down || (below + above) * STEP < 2 * level.centre);
                     level.next = if level.went_up { [below, above + 1] } else { [below - 1, above] };
-                    self.region.cuts[level.cut].bound = if level.went_up { above } else { below };
+                    let Some(cut) = self.region.cuts.get_mut(level.cut) else { return false };
+                    cut.bound = if level.went_up { above } else { below };
                     self.least_gain = (self.least_gain + self.least_gain / 8).min(self.enough_gain);
                     vertex = level.parent;
                     break;
                 }
-                self.region.is_fixed[level.cut] = false;
+                self.region.fix(level.cut, false);
                 depth -= 1;
             }
         }

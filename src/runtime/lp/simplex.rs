@@ -99,6 +99,12 @@ impl<const N: usize> Region<'_, N> {
         false
     }
 
+    pub fn fix(&mut self, cut: usize, is_fixed: bool) {
+        if let Some(flag) = self.is_fixed.get_mut(cut) {
+            *flag = is_fixed;
+        }
+    }
+
     /// The last free cut that is not whole at `point`, and its left side there.
     pub fn fractional_cut(&self, point: &[i64; N]) -> Option<(usize, i64)> {
         (0..N).rev().filter(|&k| !self.is_fixed[k]).find_map(|k| {
