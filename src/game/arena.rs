@@ -203,8 +203,9 @@ impl<'a> Arena<'a> {
         let (var, link) = match chain {
             Some((chain, bound)) => {
                 let count = self.chains.len();
+                let is_sum = matches!(&chain, Chain::Sum(terms) if terms.len() > 1);
                 let (number, room) = self.chains.entry(chain).or_insert((count, 0..0));
-                if !self.past.is_empty() {
+                if !self.past.is_empty() && !is_sum {
                     // Following `prev` adds to several chains in each round, and those atoms belong together.
                     *room = self.unused..self.unused + 1;
                     self.unused = room.end;

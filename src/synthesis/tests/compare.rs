@@ -8,6 +8,7 @@ use super::play::Player;
 use super::{faults, monitors, refusal, traits};
 use crate::error::{Diagnostic, Result, Source};
 use crate::spec::{self, Spec};
+use crate::synthesis::groups::Grouper;
 use crate::synthesis::{Settings, Shield, Verdict, synthesise};
 
 pub const TOO_SLOW: &str = "no answer in time";
@@ -27,6 +28,8 @@ pub enum Agreed {
     /// Synthesis says "not proved", but there is a shield.
     Missed,
     AssumesOutput,
+    /// Safety alone was judged.
+    NotUnsafe,
     NoSpec,
     TooLarge,
 }
@@ -87,6 +90,7 @@ fn judge(spec: &Spec) -> Result<Agreed, Stop> {
         Ok(_) if assumes_output => return wrong("an assumption that the shield could break is accepted", ""),
         Ok(_) if is_empty && may_be_cautious => Agreed::Cautious,
         Ok(_) if is_empty => return wrong("assumptions that no run keeps are accepted", ""),
+        Ok(verdict) if has_dead_ends_elsewhere(spec, &oracle) => judge_safety(&verdict, &oracle)?,
         Ok(Verdict::Realisable(shield)) => judge_shield(&shield, &oracle)?,
         Ok(Verdict::Refused(refusal)) => refusal::judge(spec, &refusal, &oracle)?,
     };
@@ -105,6 +109,27 @@ fn patience() -> Duration {
 
 fn code(error: &Diagnostic) -> String {
     miette::Diagnostic::code(error).map(|code| code.to_string()).unwrap_or_default()
+}
+
+/// Brute force excuses the shield once any assumption is bound to break. Synthesis goes on guarding
+/// the outputs that have nothing to do with that assumption.
+fn has_dead_ends_elsewhere(spec: &Spec, oracle: &Oracle) -> bool {
+    oracle.assumptions.has_dead_ends()
+        && Grouper::new(spec)
+            .everything()
+            .iter()
+            .any(|group| !group.requirements.is_empty() && group.assumptions.len() < spec.assumptions.len())
+}
+
+fn judge_safety(verdict: &Verdict, oracle: &Oracle) -> Result<Agreed, Stop> {
+    if let Verdict::Realisable(shield) = verdict {
+        let game = oracle.arena(&oracle.every_requirement(), Environment::Prudent)?.solve();
+        if !game.is_won() {
+            return wrong("UNSAFE: called realisable", "");
+        }
+        Player { shield, game: &game, alphabet: &oracle.alphabet, is_exact: false }.explore()?;
+    }
+    Ok(Agreed::NotUnsafe)
 }
 
 fn judge_shield(shield: &Shield, oracle: &Oracle) -> Result<Agreed, Stop> {

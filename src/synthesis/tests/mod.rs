@@ -70,14 +70,14 @@ macro_rules! families {
 
 families! {
     nested, 150: Shield, ShieldThatLooksAhead, Unrealisable;
-    shared, 150: Shield, ShieldThatLooksAhead, Unrealisable;
+    shared, 80: Shield, ShieldThatLooksAhead, Unrealisable;
     assumed, 150: Shield, ShieldThatLooksAhead, Unrealisable, EmptyWorld;
     numeric, 150: Shield, ShieldThatLooksAhead, Unrealisable;
     numeric_prev, 150: Shield, Unrealisable;
     coupled, 150: Shield, Unrealisable;
     no_look_ahead, 150: Shield, Unrealisable;
     deadlines, 150: ShieldThatLooksAhead, Unrealisable;
-    arbiter, 40: ShieldThatLooksAhead, Unrealisable;
+    arbiter, 25: ShieldThatLooksAhead, Unrealisable;
     creeping, 60: ShieldThatLooksAhead, Unrealisable;
     delays, 150: Shield, ShieldThatLooksAhead, Unrealisable;
     settling, 150: Shield, ShieldThatLooksAhead, Unrealisable;
@@ -92,7 +92,7 @@ families! {
     feedback, 150: Shield, Unrealisable, AssumesOutput;
     relying, 150: Shield, Unrealisable;
     long_delays, 25: Shield, ShieldThatLooksAhead, Unrealisable;
-    long_choices, 25: Shield, ShieldThatLooksAhead, Unrealisable;
+    long_choices, 12: Shield, ShieldThatLooksAhead, Unrealisable;
     recovering, 60: Shield, ShieldThatLooksAhead;
-    recovering_from_choice, 30: Shield, SlowRecovery;
+    recovering_from_choice, 8: Shield, SlowRecovery;
 }

@@ -79,6 +79,10 @@ impl Automaton {
         Self(self.0.iter().map(prune).collect())
     }
 
+    pub fn has_dead_ends(&self) -> bool {
+        self.without_dead_ends().0 != self.0
+    }
+
     pub fn has_endless_run(&self) -> bool {
         self.without_dead_ends().0[0].iter().any(Option::is_some)
     }
