@@ -111,8 +111,10 @@ impl Generator<'_> {
 
     fn episode(&mut self, is_long: bool, keeps_promises: bool) {
         let hand = &mut self.search.hand;
+        // Requirements are not judged once a promise is broken, so such an episode must not take the run.
+        let horizon = if keeps_promises { self.horizon } else { self.horizon.min(self.steps / 16) };
         let length = match is_long {
-            true => self.horizon + hand.rng.usize(..=self.horizon / 4 + 400),
+            true => horizon + hand.rng.usize(..=horizon / 4 + 400),
             false => 1 + (hand.rng.usize(..128) >> hand.rng.u8(..5)),
         };
         hand.allows_bad = (!keeps_promises && !hand.one_in(3), hand.one_in(2));
@@ -120,7 +122,7 @@ impl Generator<'_> {
         self.keeps_promises = keeps_promises;
         let end = self.steps_left.saturating_sub(length);
         while self.steps_left > end
-            || (is_long && self.steps_left > end.saturating_sub(self.horizon) && self.search.is_chasing())
+            || (is_long && self.steps_left > end.saturating_sub(horizon) && self.search.is_chasing())
         {
             let (activity, duration) = self.next_activity(is_long, self.steps_left.saturating_sub(end));
             if !self.perform(activity, duration) {
