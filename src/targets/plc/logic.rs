@@ -12,7 +12,7 @@ use super::text::{Code, abridged};
 use super::values::Values;
 use super::variables::Locals;
 use crate::program::{Op, Program, RuleId, Value};
-use crate::spec::{Kind, Policy, Rule, Signal, SignalId, Spec};
+use crate::spec::{Kind, Policy, Signal, SignalId, Spec};
 
 pub struct Logic<'a> {
     spec: &'a Spec,
@@ -66,7 +66,7 @@ impl<'a> Logic<'a> {
         let mut passed = Vec::new();
         for (value, node) in (0..).map(Value).zip(&program.nodes) {
             if let Some(id) = node.label.as_ref().and_then(|label| label.rule) {
-                let rule = rule(spec, id);
+                let rule = id.of(spec);
                 code.heading(&match self.quoted.insert(id) {
                     true => spec.source.quote(rule.span),
                     false => format!("{}, continued", rule.name),
@@ -144,13 +144,6 @@ impl<'a> Logic<'a> {
             }
             self.values.keep(value, &variable);
         }
-    }
-}
-
-fn rule(spec: &Spec, id: RuleId) -> &Rule {
-    match id {
-        RuleId::Assumption(index) => &spec.assumptions[index],
-        RuleId::Requirement(index) => &spec.requirements[index],
     }
 }
 
