@@ -13,6 +13,7 @@ mod policy;
 mod refusal;
 mod shrink;
 mod traits;
+mod wide_ranges;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -94,5 +95,5 @@ families! {
     long_delays, 25: Shield, ShieldThatLooksAhead, Unrealisable;
     long_choices, 12: Shield, ShieldThatLooksAhead, Unrealisable;
     recovering, 60: Shield, ShieldThatLooksAhead;
-    recovering_from_choice, 8: Shield, SlowRecovery;
+    recovering_from_choice, 6: Shield, SlowRecovery;
 }

@@ -84,7 +84,7 @@ pub fn products(draft: &mut Draft) {
         format!("{x} * {d}"),
         format!("{x} * {x} - {d}"),
         format!("{x} / {d}"),
-        format!("1 / {d} + {x} / ({x} * {x} + 1)"),
+        format!("1 / {d} + {x} / (abs({x}) + 1)"),
         format!("abs({x}) * min({x}, {d})"),
         format!("{x} / max(abs({d}), {x})"),
         "1".into(),
