@@ -74,7 +74,8 @@ impl Arena<'_> {
                 continue;
             }
             let goal = bdd.along(&path, |var| vars.contains(&var));
-            let possible = if self.past.is_empty() { order } else { self.with_consequences(order, goal) };
+            let is_slewing = !self.past.is_empty() && matches!(side, Side::Outputs(_));
+            let possible = if is_slewing { self.with_consequences(order, goal) } else { order };
             if possible != order {
                 (order, open) = (possible, open & possible);
                 continue;

@@ -1,8 +1,7 @@
 //! From solved games to the program that every target prints.
 //!
 //! `ports` reads the signals, `circuit` gives one game's atoms and gates their values, and
-//! `corrector` and `coupled` choose the numbers. Nothing here makes a BDD node, so a game that was
-//! solved within the memory limit is also lowered within it.
+//! `corrector` and `coupled` choose the numbers.
 
 mod circuit;
 mod corrector;

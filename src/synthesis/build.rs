@@ -66,13 +66,15 @@ pub fn build<'a>(
     Ok(assembly.add(arena, &strategy))
 }
 
-/// The requirement that a losing region is about: one with an open duty, else one that it reads.
+/// The requirement that a losing region is about: one with a deadline or another open duty, else one that it reads.
 fn endangered(arena: &Arena, region: Bdd) -> Option<usize> {
     let net = &arena.net;
     let owners = region.support().into_iter().flat_map(|var| match arena.atom(var) {
-        Atom::Flag(flag) => vec![(!net.flags[flag].is_duty(), net.flags[flag].owner)],
-        Atom::Bound(bound) => bound.timers().map(|timer| (true, net.timers[timer].owner)).collect(),
+        Atom::Flag(flag) => vec![net.flags[flag].owner],
+        Atom::Bound(bound) => bound.timers().map(|timer| net.timers[timer].owner).collect(),
         _ => Vec::new(),
     });
-    owners.filter(|owner| matches!(owner.1, RuleId::Requirement(_))).min().map(|owner| owner.1.index())
+    let has_duty = |rule: RuleId| net.flags.iter().any(|flag| flag.owner == rule && flag.is_duty());
+    let requirements = owners.filter(|owner| matches!(owner, RuleId::Requirement(_)));
+    requirements.min_by_key(|&rule| (!has_duty(rule), rule)).map(RuleId::index)
 }

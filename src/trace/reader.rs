@@ -95,7 +95,8 @@ impl<'a> Reader<'a> {
             if !self.rows.advance().map_err(|failure| row_error(&self.file, self.line(), failure))? {
                 return Ok(None);
             }
-            if !self.is_comment() && !(std::mem::take(&mut self.is_first_row) && self.take_units()) {
+            let is_skipped = self.is_comment() || std::mem::take(&mut self.is_first_row) && self.take_units();
+            if !is_skipped {
                 break;
             }
         }

@@ -21,14 +21,13 @@ pub fn find_point(mut system: System, budget: &mut Budget) -> Attempt<Option<Poi
         return Ok(Some(system.ranges.iter().map(|range| 0.clamp(range.lo, range.hi)).collect()));
     };
     for shadow in [Shadow::Real, Shadow::Dark] {
-        match find_point(system.shadow(variable, shadow, budget)?, budget)? {
-            Some(mut point) => {
-                if extend(&system, variable, &mut point)? {
-                    return Ok(Some(point));
-                }
-            }
+        let mut point = match find_point(system.shadow(variable, shadow, budget)?, budget)? {
+            Some(point) => point,
             None if shadow == Shadow::Real => return Ok(None),
-            None => {}
+            None => continue,
+        };
+        if extend(&system, variable, &mut point)? {
+            return Ok(Some(point));
         }
     }
     for slab in splinters(&system, variable, thinnest)? {

@@ -120,14 +120,14 @@ impl Payload {
 /// For each node, the first round in which software can know it.
 fn schedule(program: &Program, cut: &Cut, is_decision: &[bool]) -> Vec<usize> {
     let (mut in_software, mut in_fabric) = (Vec::new(), Vec::new());
-    for index in 0..program.nodes.len() {
+    for (index, &is_decision) in is_decision.iter().enumerate() {
         let operands: Vec<Value> = program.operands(Value(index)).collect();
         let latest = |rounds: &[usize]| operands.iter().map(|operand| rounds[operand.0]).max().unwrap_or(0);
         let computed = latest(&in_software);
         let is_written = !cut.inside[index] && !is_sampled(program, Value(index));
         let settled = if is_written { computed + 1 } else { latest(&in_fabric) };
         in_fabric.push(settled);
-        in_software.push(if is_decision[index] { settled } else { computed });
+        in_software.push(if is_decision { settled } else { computed });
     }
     in_software
 }
