@@ -90,10 +90,12 @@ pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], 
             ));
         }
     }
-    // Each game that relies on an assumption has its own copy of the monitor.
+    // Each game that relies on an assumption has a copy of its monitor, and one rule may imply another.
     for (timer, other) in timers.iter().tuple_combinations().filter(|_| detail == Detail::Shield) {
         if is_hidden(timer) && timer.range == other.range {
-            predicates.push(circuit.all_same(timer.bits.iter().copied().zip(other.bits.iter().copied())));
+            predicates.extend(
+                [(timer, other), (other, timer)].map(|(a, b)| circuit.at_most(&a.bits, &b.bits, true)),
+            );
         }
     }
     hidden.extend(&design.summarised);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::abc::{self, Answer, Engine};
 use super::abstraction;
 use super::circuit::Lit;
-use super::design::Design;
+use super::design::{Design, Merged};
 use super::harness::Property;
 use super::predicates::Detail;
 use super::search::{Knob, Search};
@@ -43,6 +43,17 @@ impl Prover<'_> {
         for limit in [glance, self.limit] {
             if let Some(run) = self.search(design, holds, lead_in, limit) {
                 return Ok(Finding::Failed(run));
+            }
+            let Merged { design: merged, alike, .. } =
+                design.loosely_merged(&self.harness.properties[0].wire);
+            match abstraction::ask(self.harness, &merged, alike, &[], Detail::Shield, limit)? {
+                Answer::Always => return Ok(Finding::Proved),
+                Answer::Broken(guess) => {
+                    if let Some(run) = guess.breaking(&design.circuit, holds) {
+                        return Ok(Finding::Failed(run));
+                    }
+                }
+                Answer::Undecided(_) => {}
             }
             for engine in [Engine::MergingInduction, Engine::Bounded] {
                 match conclude(design, holds, engine, limit)? {

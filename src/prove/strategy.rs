@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::abc::{self, Answer, Engine};
 use super::circuit::Lit;
-use super::design::Design;
+use super::design::{Design, Merged};
 use super::harness::Harness;
 use super::predicates::Detail;
 use super::simulate::Stimulus;
@@ -54,8 +54,9 @@ impl Prover<'_> {
     /// `design` holds the file to be proved; counterexamples are runs of it.
     pub fn decide(&self, design: &Design) -> Result<Findings> {
         let mut findings = Findings::default();
-        let (merged, agreements, alike) = self.in_lockstep(design);
-        let equivalent = design.bit(&self.harness.properties[0].wire);
+        let wire = &self.harness.properties[0].wire;
+        let (Merged { design: merged, agreements, alike }, equivalent) =
+            (design.merged(wire), design.bit(wire));
         // Most faults show in a moment of simulation.
         let moment = if alike == Lit::TRUE { Duration::ZERO } else { self.limit / 64 };
         if let Some(run) = self.search(design, equivalent, &Stimulus::default(), moment) {
@@ -72,26 +73,18 @@ impl Prover<'_> {
         };
         findings.each.push(self.settle(design, equivalent, &lead_in)?);
         if !matches!(findings.each[0], Finding::Proved) {
-            findings.stray_register = agreements.into_iter().find_map(|(agrees, name)| {
-                Some((name.to_owned(), lead_in.breaking(&merged.circuit, agrees)?.cycles))
-            });
+            findings.stray_register = agreements
+                .into_iter()
+                .find_map(|(agrees, name)| Some((name, lead_in.breaking(&merged.circuit, agrees)?.cycles)));
             return self.glance_at_rest(design, findings);
         }
         // What holds of the outputs of one module holds of any equivalent one.
         let generated = Design::new(self.harness, self.harness.file.text.as_bytes())?;
-        let (merged, _, alike) = self.in_lockstep(&generated);
+        let Merged { design: merged, alike, .. } = generated.merged(wire);
         match abc::ask(&merged.circuit, alike, Engine::Induction, self.limit)? {
             Answer::Always => self.prove_rest(design, merged, findings),
             _ => self.prove_rest(design, design.clone(), findings),
         }
-    }
-
-    /// [`Design::merged`], and a bit that says that registers and outputs all agree.
-    fn in_lockstep<'d>(&self, design: &'d Design) -> (Design, Vec<(Lit, &'d str)>, Lit) {
-        let (mut merged, agreements) = design.merged();
-        let equivalent = merged.bit(&self.harness.properties[0].wire);
-        let alike = merged.circuit.all(agreements.iter().map(|agreement| agreement.0).chain([equivalent]));
-        (merged, agreements, alike)
     }
 
     /// `model` behaves as `design` does, and as the reference.

@@ -111,6 +111,19 @@ fn a_shield_that_is_safe_but_corrects_too_much_fails() {
 }
 
 #[test]
+fn a_change_to_a_rule_that_another_implies_is_equivalent() {
+    let scratch = Scratch::new();
+    let with_level = |level: u32| {
+        let implied = format!("require implied: always (level > {level} -> always[0, 300] flow <= 20)");
+        format!("{VALVE}\n{implied}")
+    };
+    scratch.write("other.v", emitted(&scratch.write("other.shield", with_level(95)), "valve.v"));
+    let (status, proof) =
+        prove(&scratch, &scratch.write("valve.shield", with_level(90)), &["--verilog", "other.v"]);
+    assert_eq!((status, outcome(&proof, "equivalent")), (0, "proved"), "{proof:#}");
+}
+
+#[test]
 fn a_fault_too_deep_to_find_is_not_called_proved() {
     let scratch = Scratch::new();
     let spec = scratch.write("valve.shield", VALVE);
