@@ -22,11 +22,11 @@ use crate::stack;
 const MOST_TABULATED_BITS: usize = 16;
 const MOST_NODES: usize = 1 << 22;
 
-/// Adds to `design` what it can. The file must be known to emit what the reference does.
+/// Adds to `design` what it can.
 pub fn summarise(harness: &Harness, design: &mut Design) -> Result<()> {
     let (outputs, inputs): (Vec<&Operand>, Vec<&Operand>) =
         harness.operands.iter().partition(|operand| operand.is_output);
-    let words = inputs.iter().map(|input| input.words(design).concat()).collect_vec();
+    let words = inputs.iter().map(|input| word(design, input)).collect_vec();
     let reads = sources(&design.circuit, &words);
     let quotients = design.words_named(QUOTIENT).into_iter().unique();
     let limits = quotients.map(|word| (word.iter().fold(0, |all, bit| all | reads[bit.node()]), word));
@@ -42,6 +42,10 @@ pub fn summarise(harness: &Harness, design: &mut Design) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn word(design: &Design, operand: &Operand) -> Word {
+    design.word(&operand.wire).unwrap_or_default()
 }
 
 const OTHER: u64 = 1 << 63;
@@ -64,33 +68,32 @@ fn relate(design: &mut Design, inputs: &[&Operand], outputs: &[&Operand], limits
     let mut of_inputs = Functions::from_iter([(0, Bdd::FALSE)]);
     let mut input_bits = Vec::new();
     for (lane, input) in inputs.iter().enumerate() {
-        input_bits.extend(bind(&mut of_inputs, &input.words(design), lane + 1));
+        input_bits.extend(bind(&mut of_inputs, &word(design, input), lane + 1));
     }
     input_bits.sort_unstable_by_key(|&(_, var)| std::cmp::Reverse(var));
     tabulate(&design.circuit, &input_bits, &limits.concat(), &mut of_inputs);
 
-    for output in outputs {
-        let words = output.words(design);
-        let reads = sources(&design.circuit, &[input_bits.iter().map(|bit| bit.0).collect(), words.concat()]);
+    let values = outputs.iter().map(|output| (output, word(design, output)));
+    for (output, value) in values.unique_by(|value| value.1.clone()).collect_vec() {
+        let reads = sources(&design.circuit, &[input_bits.iter().map(|bit| bit.0).collect(), value.clone()]);
         let mut comparisons = design.words_named(COMPARISON).concat();
         comparisons.retain(|bit| reads[bit.node()] == 0b11);
         if comparisons.is_empty() {
             continue;
         }
         let mut functions = of_inputs.clone();
-        bind(&mut functions, &words, 0);
+        bind(&mut functions, &value, 0);
 
         // Wide enough for any of these with a sign.
         let wide = |word: &[Lit], is_signed: bool| extended(word, 66, is_signed);
         let ends = |range: Range| [range.lo, range.hi].map(|end| constant(end.into(), 66));
         let readings = limits.iter().cartesian_product([false, output.range.is_signed()]);
         let mut ordered = readings.map(|(limit, is_signed)| wide(limit, is_signed)).unique().collect_vec();
-        ordered.extend(ends(output.range).into_iter().chain([wide(&words[0], output.range.is_signed())]));
+        ordered.extend(ends(output.range).into_iter().chain([wide(&value, output.range.is_signed())]));
         let mut pairs = ordered.into_iter().permutations(2).collect_vec();
         for input in inputs {
-            let ([lo, hi], word) =
-                (ends(input.range), wide(&input.words(design)[0], input.range.is_signed()));
-            pairs.extend([vec![lo, word.clone()], vec![word, hi]]);
+            let ([lo, hi], read) = (ends(input.range), wide(&word(design, input), input.range.is_signed()));
+            pairs.extend([vec![lo, read.clone()], vec![read, hi]]);
         }
         let circuit = &mut design.circuit;
         let order = pairs.iter().map(|pair| circuit.at_most(&pair[0], &pair[1], true)).collect_vec();
@@ -107,10 +110,10 @@ fn relate(design: &mut Design, inputs: &[&Operand], outputs: &[&Operand], limits
 /// By node.
 type Functions = FxHashMap<usize, Bdd>;
 
-/// Gives the bits of `words`, which all hold one number, variables that interleave with the other lanes'.
-fn bind(functions: &mut Functions, words: &[Word], lane: usize) -> Vec<(Lit, Var)> {
+/// Gives the bits of `word` variables that interleave with the other lanes'.
+fn bind(functions: &mut Functions, word: &[Lit], lane: usize) -> Vec<(Lit, Var)> {
     let var = |place: usize| ((63 - place) * (MOST_TABULATED_BITS + 1) + lane) as Var;
-    let bits = words.iter().flat_map(|word| word.iter().enumerate().map(|(place, &bit)| (bit, var(place))));
+    let bits = word.iter().enumerate().map(|(place, &bit)| (bit, var(place)));
     let bits = bits.filter(|(bit, _)| bit.node() != 0).collect_vec();
     functions.extend(bits.iter().map(|&(bit, var)| (bit.node(), Bdd::literal((var, !bit.is_inverted())))));
     bits

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::circuit::{Circuit, Lit, Node};
 use super::design::Design;
 use super::harness::Harness;
-use super::words::{Word, constant, extended};
+use super::words::{Word, constant, extended, inverted};
 use crate::program::{Op, Probe, Program, RuleId, Value};
 use crate::range::Range;
 
@@ -47,6 +47,8 @@ struct Number {
     marks: Vec<i64>,
     /// It runs from reset, and never starts again.
     is_anchored: bool,
+    /// It is the file's, and not known to equal the reference's.
+    is_stray: bool,
 }
 
 /// The predicates relate the checker's counters for the rules in `focus` to those rules' timers.
@@ -92,10 +94,12 @@ pub fn choose(harness: &Harness, design: &Design, holds: Lit, focus: &[RuleId], 
     }
     // Each game that relies on an assumption has a copy of its monitor, and one rule may imply another.
     for (timer, other) in timers.iter().tuple_combinations().filter(|_| detail == Detail::Shield) {
-        if is_hidden(timer) && timer.range == other.range {
-            predicates.extend(
-                [(timer, other), (other, timer)].map(|(a, b)| circuit.at_most(&a.bits, &b.bits, true)),
-            );
+        let (has_stray, lead) = (timer.is_stray || other.is_stray, timer.range.hi - other.range.hi);
+        if is_hidden(timer) && is_hidden(other) && (has_stray || lead == 0) {
+            // Inverting a timer negates it and takes one off, and timers that start together keep their lead.
+            let negated = Number { bits: inverted(&other.bits), marks: Vec::new(), ..*other };
+            let limits = if has_stray { lead - 3..=lead } else { -2..=-1 };
+            predicates.extend(sum_at_most(&mut circuit, &[timer, &negated], limits));
         }
     }
     hidden.extend(&design.summarised);
@@ -150,9 +154,16 @@ impl Numbers {
                     let mut read = circuit.cone(&bits).into_iter().positions(|inside| inside).map(Lit::of);
                     let is_anchored = read.all(|lit| !circuit.is_input(lit) || controls.contains(&lit));
                     let marks = timer_marks(&harness.program, index);
-                    numbers.timers.push(Number { bits, range, marks, is_anchored });
+                    let is_stray = design.word(&name).is_some_and(|reference| reference != bits);
+                    numbers.timers.push(Number { bits, range, marks, is_anchored, is_stray });
                 } else {
-                    numbers.others.push(Number { bits, range, marks: Vec::new(), is_anchored: false });
+                    numbers.others.push(Number {
+                        bits,
+                        range,
+                        marks: Vec::new(),
+                        is_anchored: false,
+                        is_stray: false,
+                    });
                 }
             }
         }
@@ -161,7 +172,13 @@ impl Numbers {
             let group =
                 if focus.contains(&counter.rule) { &mut numbers.counters } else { &mut numbers.others };
             let marks = counter.marks.iter().map(|&mark| mark as i64).collect();
-            group.push(Number { bits, range: counter.range, marks, is_anchored: counter.is_anchored });
+            group.push(Number {
+                bits,
+                range: counter.range,
+                marks,
+                is_anchored: counter.is_anchored,
+                is_stray: false,
+            });
         }
         numbers
     }

@@ -3,14 +3,14 @@
 use std::time::{Duration, Instant};
 
 use super::abc::{self, Answer, Engine};
-use super::abstraction;
 use super::circuit::Lit;
 use super::design::{Design, Merged};
 use super::harness::Property;
 use super::predicates::Detail;
 use super::search::{Knob, Search};
 use super::simulate::Stimulus;
-use super::strategy::{Finding, Findings, Prover};
+use super::strategy::{Finding, Findings, Prover, assuming};
+use super::{abstraction, arithmetic};
 use crate::error::{Diagnostic, Result};
 use crate::program::Op;
 use crate::range::Range;
@@ -39,13 +39,15 @@ impl Prover<'_> {
         if let Some(run) = lead_in.breaking(&design.circuit, holds) {
             return Ok(Finding::Failed(run));
         }
+        let Merged { design: mut merged, alike, .. } =
+            design.loosely_merged(&self.harness.properties[0].wire);
+        arithmetic::summarise(self.harness, &mut merged)?;
+        let (merged, alike) = assuming(&merged, &[], alike);
         let mut depth = 0;
         for limit in [glance, self.limit] {
             if let Some(run) = self.search(design, holds, lead_in, limit) {
                 return Ok(Finding::Failed(run));
             }
-            let Merged { design: merged, alike, .. } =
-                design.loosely_merged(&self.harness.properties[0].wire);
             match abstraction::ask(self.harness, &merged, alike, &[], Detail::Shield, limit)? {
                 Answer::Always => return Ok(Finding::Proved),
                 Answer::Broken(guess) => {

@@ -198,7 +198,7 @@ impl Prover<'_> {
 }
 
 /// A bit that is `holds` in every real run, where `lemmas` are always true, and is easier to prove.
-fn assuming(model: &Design, lemmas: &[Lit], holds: Lit) -> (Design, Lit) {
+pub fn assuming(model: &Design, lemmas: &[Lit], holds: Lit) -> (Design, Lit) {
     let mut model = model.clone();
     let lemmas = model.circuit.all(lemmas.iter().copied().chain([model.fact]));
     let counts = model.circuit.so_far(lemmas);

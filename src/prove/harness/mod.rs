@@ -11,9 +11,7 @@ use wiring::{Page, Wiring};
 
 use super::Subject;
 use super::checker::{Checker, shape};
-use super::design::Design;
 use super::reference::Reference;
-use super::words::Word;
 use crate::error::Result;
 use crate::program::{Program, RuleId, Value};
 use crate::range::Range;
@@ -47,16 +45,9 @@ impl Property {
 
 /// A number that the formulas compare: an input, a proposal, or what is emitted.
 pub struct Operand {
-    /// Each of them carries it.
-    wires: Vec<String>,
+    pub wire: String,
     pub range: Range,
     pub is_output: bool,
-}
-
-impl Operand {
-    pub fn words(&self, design: &Design) -> Vec<Word> {
-        self.wires.iter().filter_map(|wire| design.word(wire)).collect()
-    }
 }
 
 pub struct Harness {
@@ -134,10 +125,13 @@ impl Harness {
         let registers = reference.module.registers;
         let emitted = spec.outputs().map(|(id, _)| names.port(Port::Emitted(id)));
         let emitted = emitted.map(|name| [format!("expected_{name}"), name]).collect_vec();
-        let given = spec.signals.iter().zip(&inputs).map(|(signal, input)| (signal, vec![input.0.clone()]));
-        let settled = spec.outputs().zip(&emitted).map(|((_, signal), wires)| (signal, wires.to_vec()));
+        let given = spec.signals.iter().zip(&inputs).map(|(signal, input)| (signal, input.0.clone()));
+        let settled = spec
+            .outputs()
+            .zip(&emitted)
+            .flat_map(|((_, signal), wires)| wires.clone().map(|wire| (signal, wire)));
         let operands = (given.chain(settled).filter(|(signal, _)| signal.kind != Kind::Bool))
-            .map(|(signal, wires)| Operand { wires, range: signal.range, is_output: signal.is_output })
+            .map(|(signal, wire)| Operand { wire, range: signal.range, is_output: signal.is_output })
             .collect();
         Ok(Self {
             top: page.top,
