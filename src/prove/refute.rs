@@ -57,6 +57,9 @@ impl Prover<'_> {
                 }
                 Answer::Undecided(_) => {}
             }
+            if matches!(abc::ask(&merged.circuit, alike, Engine::Induction, limit)?, Answer::Always) {
+                return Ok(Finding::Proved);
+            }
             for engine in [Engine::MergingInduction, Engine::Bounded] {
                 match conclude(design, holds, engine, limit)? {
                     Finding::Undecided(cycles) => depth = depth.max(cycles),
@@ -111,6 +114,10 @@ impl Prover<'_> {
         let constants = program.nodes.iter().filter(|node| matches!(node.op, Op::Const(_)));
         let constants: Vec<i64> = constants.map(|node| node.range.lo).collect();
         let knob = |name: &str, range: Range| {
+            // A proposal out of range breaks no assumption, and sets the corrector to work.
+            let is_proposal =
+                self.harness.operands.iter().any(|operand| operand.is_output && operand.wire == name);
+            let range = if is_proposal { range.codes() } else { range };
             let thresholds = constants.iter().copied().filter(|&constant| range.contains(constant)).collect();
             Some(Knob { bits: design.word(name)?, range, thresholds })
         };

@@ -139,7 +139,8 @@ fn a_fault_too_deep_to_find_is_not_called_proved() {
 #[test]
 fn assumptions_that_cannot_last_give_no_proof() {
     let scratch = Scratch::new();
-    let rules = "input x : int [0, 3]\ninput y : int [0, 3]\nassume prime: always x * y == 7\nrequire";
+    let rules =
+        "input x : int [0, 1000]\ninput y : int [0, 1000]\nassume prime: always x * y == 1009\nrequire";
     let spec = scratch.write("valve.shield", VALVE.replace("require", rules));
     let text = run(&mut prover(&scratch, &spec, &["--proof-time", "1"])).expect(1);
     assert!(text.contains("valve.v: gave up") && text.contains("keeps the assumptions"), "{text}");
