@@ -114,11 +114,26 @@ pub fn attempt<T>(work: impl FnOnce() -> T) -> Result<T, Stop> {
 
 /// Runs work that synthesis can do without, and gives it up at any limit of its own.
 pub fn optional<T>(effort: u64, work: impl FnOnce() -> T) -> Option<T> {
+    granting(effort, work).ok()
+}
+
+/// Gives `work` up past this effort. Any other limit stops the caller too.
+pub fn within<T>(effort: u64, work: impl FnOnce() -> T) -> Option<T> {
+    granting(effort, work)
+        .map_err(|reason| {
+            if reason != Stop::Effort {
+                stop(reason)
+            }
+        })
+        .ok()
+}
+
+fn granting<T>(effort: u64, work: impl FnOnce() -> T) -> Result<T, Stop> {
     let outer = GRANTED.get();
     GRANTED.set(outer.min(SPENT.get().saturating_add(effort)));
     let outcome = attempt(work);
     GRANTED.set(outer);
-    outcome.ok()
+    outcome
 }
 
 /// The effort spent on this thread so far.

@@ -121,3 +121,12 @@ fn the_long_window_examples_are_violated_without_the_shield_and_safe_with_it() {
         assert_eq!(verdicts, [names, String::new()], "{spec:?}");
     }
 }
+
+/// Random traces seldom bring several deadlines to a head at once; the stimulus of `verify` does.
+#[test]
+fn interacting_deadlines_withstand_an_aimed_stimulus() {
+    for example in ["airlock", "compressor", "dosing"] {
+        let spec = project(&format!("examples/long_windows/{example}.shield"));
+        run(shieldc().arg("verify").arg(spec).args(["--target", "c", "--steps", "100000"])).expect(0);
+    }
+}

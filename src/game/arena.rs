@@ -154,6 +154,11 @@ impl<'a> Arena<'a> {
         arena
     }
 
+    /// From now on, follows numeric `prev` for a few atoms more only.
+    pub fn shorten_memory(&mut self) {
+        self.remembered = self.remembered.max(MOST_REMEMBERED - 2 * WEIGHT_OF_A_SUM);
+    }
+
     pub fn atom(&self, var: Var) -> Atom {
         self.entries[&var].atom
     }

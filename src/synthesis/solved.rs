@@ -12,6 +12,8 @@ use crate::monitor::Delays;
 
 /// For a game that sees into its delay lines. Without it the answer is only cautious.
 const EXACT_DELAY_EFFORT: u64 = 8_000_000;
+/// For following numeric `prev` all the way back.
+const EXACT_PREV_EFFORT: u64 = 20_000_000;
 const MOST_FLAGS_FOR_LINES: u64 = 128;
 
 pub struct Solved<'a> {
@@ -27,7 +29,13 @@ pub struct Solved<'a> {
 /// Solves the game and hands it to `finish`, while its BDDs are alive.
 pub fn solve<'a, T>(workshop: &Workshop<'a>, group: &Group, mut finish: impl FnMut(Solved<'a>) -> T) -> T {
     let pose = |delays| Posed::new(Monitored::new(workshop, group, delays));
-    let mut solved = pose(Delays::Lines).solve();
+    let posed = pose(Delays::Lines);
+    let effort = if posed.monitored.arena.past.is_empty() { u64::MAX } else { EXACT_PREV_EFFORT };
+    let mut solved = budget::within(effort, || posed.solve()).unwrap_or_else(|| {
+        let mut forgetful = pose(Delays::Lines);
+        forgetful.monitored.arena.shorten_memory();
+        forgetful.solve()
+    });
     let (arena, is_lost) = (&mut solved.monitored.arena, solved.solution.is_lost);
     let mut ignores_lines =
         || budget::optional(EXACT_DELAY_EFFORT, || solved.game.ignores_lines(arena)).flatten();
@@ -132,7 +140,9 @@ pub fn describe(doubt: Doubt) -> &'static str {
             "it lets the environment choose a numeric `prev` value that it could not follow exactly"
         }
         Doubt::Product => "it counts a combination of products of inputs as possible that may not be",
-        Doubt::Rounding => "it keeps a margin for rounding in a constraint on coupled outputs",
+        Doubt::Rounding => {
+            "it keeps a margin in a constraint on coupled outputs, for rounding or for their slew limits"
+        }
         Doubt::Line => "it lets the environment choose what leaves a long delay line",
         Doubt::Pulse => "it lets only one pulse at a time into a long delay",
         Doubt::LateMonitor => "it learns of a broken rule only some steps after that became certain",
