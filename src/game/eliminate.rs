@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::arena::{Arena, Atom, Doubt, Role};
 use super::bdd::{Bdd, Var};
 use super::project::{Side, Start};
-use crate::abstraction::{Linear, Realisation};
+use crate::abstraction::Realisation;
 use crate::partition::partition;
 use crate::spec::SignalId;
 
@@ -64,45 +64,6 @@ impl Arena<'_> {
         }
     }
 
-    /// Each atom says that the output is at most a threshold. A value exists if every threshold
-    /// that it must exceed lies below every one that it must not.
-    fn exists_number(&mut self, bdd: Bdd, output: SignalId, vars: &[Var]) -> Bdd {
-        if let Some(table) = self.tabulated_output(bdd, output) {
-            return self.without_implied_predicates(table.exists(&self.vars_of_unit(table, &[output])));
-        }
-        let range = self.net.spec().signals[output].range;
-        let has_one_chain = vars.iter().map(|&var| self.link(var).map(|link| link.0)).all_equal();
-        let mut ceilings = vec![(None, Bdd::TRUE, Linear::constant(range.hi))];
-        let mut floors = vec![(None, Bdd::TRUE, Linear::constant(range.lo - 1))];
-        for &var in vars {
-            let Some(predicate) = self.predicate(var) else { continue };
-            let (chain, threshold) =
-                (self.link(var).map(|link| link.0), self.net.predicates.threshold(predicate));
-            if has_one_chain && threshold.terms.is_empty() {
-                continue;
-            }
-            // Two bounds of one chain have a value between them, unless the output is scaled.
-            let is_scaled = self.net.predicates[predicate].terms[0].1 != 1;
-            let chain = if is_scaled { Some((usize::MAX, var)) } else { chain.map(|chain| (chain, 0)) };
-            let [as_ceiling, as_floor] = bdd.polarities(var);
-            ceilings.extend(as_ceiling.then(|| (chain, Bdd::var(var), threshold.clone())));
-            floors.extend(as_floor.then(|| (chain, !Bdd::var(var), threshold)));
-        }
-        let ordered = bdd & self.in_order(vars);
-        let mut parts = vec![bdd];
-        for (ceiling, floor) in itertools::iproduct!(&ceilings, &floors) {
-            let both = ceiling.1 & floor.1;
-            if ceiling.0 != floor.0 && ordered & both != Bdd::FALSE {
-                parts.push(both.implies(self.at_most_zero(&floor.2.plus(-1, &ceiling.2).offset(1))));
-            }
-        }
-        let possible = self.pruned(self.conjunction(&parts) & self.in_order(vars));
-        self.without_implied_predicates(possible.fold(&mut |var, high, low| match vars.contains(&var) {
-            true => self.pruned(high | low),
-            false => Bdd::var(var).choose(high, low),
-        }))
-    }
-
     /// At least the states in which some inputs make `bdd` true.
     pub fn exists_inputs(&mut self, bdd: Bdd) -> Bdd {
         let bdd = self.tabulated(bdd);
@@ -120,14 +81,21 @@ impl Arena<'_> {
                     && reads(self, var).len() == 1
             };
             bdd = if vars.iter().any(|&var| reads(self, var).iter().any(|read| read.2 > 0)) {
-                self.exists_by_cubes(bdd, &vars, Side::Inputs).0
+                self.exists_input(bdd, &vars)
+                    .unwrap_or_else(|| self.exists_by_cubes(bdd, &vars, Side::Inputs).0)
             } else if vars.iter().all(|&var| is_threshold(var)) {
                 (bdd & self.in_order(&vars)).exists(&vars)
             } else {
                 self.exists_by_points(bdd, &vars)
             };
         }
-        if self.past.is_empty() { bdd } else { self.without_implied_predicates(bdd) }
+        if self.past.is_empty() {
+            return bdd;
+        }
+        // New conditions on earlier values that the arena no longer follows.
+        let forgotten = self.vars_in(bdd, Role::Input);
+        self.doubts.extend((!forgotten.is_empty()).then_some(Doubt::Prev));
+        self.without_implied_predicates(bdd.exists(&forgotten))
     }
 
     /// Tries values for the signals of `vars` until no others can add to the answer.

@@ -19,6 +19,7 @@ mod solve;
 mod state;
 mod strategy;
 mod tabulate;
+mod thresholds;
 mod timed;
 mod unions;
 mod zone;
