@@ -4,7 +4,7 @@
 //! their differences. No bit of a counter enters a BDD, so the length of a bound costs nothing.
 //!
 //! `arena` names the atoms, `eliminate` quantifies signals away, `region` keeps sets of states as
-//! zones, `solve` finds the losing states, and `strategy` says what to emit in the others.
+//! zones, `solve` or `timed` finds the losing states, and `strategy` says what to emit in the others.
 
 mod arena;
 pub mod bdd;
