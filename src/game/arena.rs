@@ -102,6 +102,8 @@ pub struct Arena<'a> {
     /// Each chain's number and its unused variables.
     chains: FxHashMap<Chain, (usize, std::ops::Range<Var>)>,
     unused: Var,
+    /// The room of a chain of predicates. Each variable takes time to set up.
+    predicate_room: u32,
     remembered: usize,
     functions: FxHashMap<Bit, Bdd>,
     successors: FxHashMap<Var, Bdd>,
@@ -126,23 +128,27 @@ impl<'a> Arena<'a> {
             vars: FxHashMap::default(),
             chains: FxHashMap::default(),
             unused: SELECTORS,
+            predicate_room: CHAIN_ROOM,
             remembered: 0,
             functions: FxHashMap::default(),
             successors: FxHashMap::default(),
             realisations: FxHashMap::default(),
         };
-        let mut past = BTreeSet::new();
-        for bit in arena.net.cone(roots.iter().copied(), false) {
+        let cone = arena.net.cone(roots.iter().copied(), false);
+        let predicates = cone
+            .iter()
+            .filter_map(|&bit| if let Gate::Predicate(id) = arena.net.gate(bit) { Some(id) } else { None });
+        let reads = predicates.flat_map(|id| arena.net.predicates.reads(id)).collect_vec();
+        let past: BTreeSet<_> =
+            reads.iter().flat_map(|&(_, signal, back)| (1..=back).map(move |back| (signal, back))).collect();
+        if past.is_empty() {
+            arena.predicate_room = CHAIN_ROOM.min(4 + 2 * reads.len() as u32);
+        }
+        for bit in cone {
             match arena.net.gate(bit) {
                 Gate::And(..) | Gate::If(..) => continue,
                 Gate::Flag(flag) => arena.memories.push(Memory::Flag(flag)),
                 Gate::Within(timer, _) => arena.memories.push(Memory::Timer(timer)),
-                Gate::Predicate(predicate) => {
-                    let reads = arena.net.predicates.reads(predicate).into_iter();
-                    past.extend(
-                        reads.flat_map(|(_, signal, back)| (1..=back).map(move |back| (signal, back))),
-                    );
-                }
                 _ => {}
             }
             arena.function(bit);
@@ -207,7 +213,10 @@ impl<'a> Arena<'a> {
         };
         let (var, link) = match chain {
             Some((chain, bound)) => {
-                let count = self.chains.len();
+                let (count, size) = (
+                    self.chains.len(),
+                    if matches!(chain, Chain::Sum(_)) { self.predicate_room } else { CHAIN_ROOM },
+                );
                 let is_sum = matches!(&chain, Chain::Sum(terms) if terms.len() > 1);
                 let (number, room) = self.chains.entry(chain).or_insert((count, 0..0));
                 if !self.past.is_empty() && !is_sum {
@@ -215,7 +224,7 @@ impl<'a> Arena<'a> {
                     *room = self.unused..self.unused + 1;
                     self.unused = room.end;
                 } else if room.start == room.end {
-                    *room = self.unused..self.unused + CHAIN_ROOM;
+                    *room = self.unused..self.unused + size;
                     self.unused = room.end;
                 }
                 room.start += 1;

@@ -3,17 +3,25 @@
 use super::solved::Solved;
 use crate::budget;
 use crate::error::Diagnostic;
-use crate::game::{Game, Players};
+use crate::game::bdd::Bdd;
+use crate::game::{Arena, Atom, Game, Memory, Players};
 
 /// For each requirement. One that takes longer to decide gets no warning.
 const EFFORT: u64 = 100_000;
+/// With longer timers the search would cost more than the game, so only idle memories are looked for.
+const LONGEST_SEARCHED: u64 = 12;
 
 pub fn warnings(solved: &mut Solved) -> Vec<Diagnostic> {
     let (arena, legal) = (&mut solved.monitored.arena, solved.game.legal);
     let spec = arena.net.spec();
+    let is_searched = arena.net.timers.iter().all(|timer| timer.longest <= LONGEST_SEARCHED);
+    let idle = if is_searched { Vec::new() } else { idle_memories(arena, legal) };
     let harmless = solved.monitored.requirements.iter().filter(|monitor| {
         let game = Game::new(Players::Both, legal, arena.function(monitor.violated));
-        budget::optional(EFFORT, || !game.solve(arena).is_lost).unwrap_or(false)
+        let can_bite = || {
+            if is_searched { game.solve(arena).is_lost } else { can_happen(arena, game.bad & legal, &idle) }
+        };
+        budget::optional(EFFORT, can_bite) == Some(false)
     });
     let warnings = harmless.map(|monitor| {
         let rule = &spec.requirements[monitor.rule.index()];
@@ -24,4 +32,34 @@ pub fn warnings(solved: &mut Solved) -> Vec<Diagnostic> {
             )
     });
     warnings.collect()
+}
+
+/// The flags that are never set and the timers that never start.
+fn idle_memories(arena: &mut Arena, legal: Bdd) -> Vec<Memory> {
+    let mut idle = arena.memories.clone();
+    idle.retain(|&memory| !matches!(memory, Memory::Timer(timer) if arena.net.timers[timer].starts_running));
+    loop {
+        let count = idle.len();
+        // Memories are listed before those that feed them.
+        for index in (0..count).rev() {
+            let update = arena.update(idle[index]);
+            if can_happen(arena, update & legal, &idle) {
+                idle.remove(index);
+            }
+        }
+        if idle.len() == count {
+            return idle;
+        }
+    }
+}
+
+fn can_happen(arena: &mut Arena, steps: Bdd, idle: &[Memory]) -> bool {
+    let steps = steps.assign(|var| match arena.atom(var) {
+        Atom::Flag(flag) => idle.contains(&Memory::Flag(flag)).then_some(false),
+        Atom::Bound(bound) if bound.right.is_none() => {
+            bound.timers().any(|timer| idle.contains(&Memory::Timer(timer))).then_some(false)
+        }
+        _ => None,
+    });
+    !arena.is_never(steps)
 }
