@@ -6,22 +6,25 @@ use crate::error::Diagnostic;
 use crate::game::bdd::Bdd;
 use crate::game::{Arena, Atom, Game, Memory, Players};
 
-/// For each requirement. One that takes longer to decide gets no warning.
+/// For each requirement. Past it, only flags and timers that never start are taken into account.
 const EFFORT: u64 = 100_000;
-/// With longer timers the search would cost more than the game, so only idle memories are looked for.
-const LONGEST_SEARCHED: u64 = 12;
+/// With longer timers a full search would cost more than the game does, so it gets less effort.
+const SHORT_TIMER: u64 = 12;
+const EFFORT_WITH_LONG_TIMERS: u64 = 1_500;
 
 pub fn warnings(solved: &mut Solved) -> Vec<Diagnostic> {
     let (arena, legal) = (&mut solved.monitored.arena, solved.game.legal);
     let spec = arena.net.spec();
-    let is_searched = arena.net.timers.iter().all(|timer| timer.longest <= LONGEST_SEARCHED);
-    let idle = if is_searched { Vec::new() } else { idle_memories(arena, legal) };
+    let is_short =
+        arena.takes_no_shortcuts || arena.net.timers.iter().all(|timer| timer.longest <= SHORT_TIMER);
+    let effort = if is_short { EFFORT } else { EFFORT_WITH_LONG_TIMERS };
+    let mut idle = None;
     let harmless = solved.monitored.requirements.iter().filter(|monitor| {
         let game = Game::new(Players::Both, legal, arena.function(monitor.violated));
-        let can_bite = || {
-            if is_searched { game.solve(arena).is_lost } else { can_happen(arena, game.bad & legal, &idle) }
-        };
-        budget::optional(EFFORT, can_bite) == Some(false)
+        !budget::optional(effort, || game.solve(arena).is_lost).unwrap_or_else(|| {
+            let idle = idle.get_or_insert_with(|| idle_memories(arena, legal));
+            can_happen(arena, game.bad & legal, idle)
+        })
     });
     let warnings = harmless.map(|monitor| {
         let rule = &spec.requirements[monitor.rule.index()];

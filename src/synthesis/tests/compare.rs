@@ -76,7 +76,7 @@ fn judge(spec: &Spec) -> Result<Agreed, Stop> {
     let (assumes_output, is_empty) =
         (oracle.assumptions.depends_on_replies(&oracle.alphabet), !oracle.assumptions.has_endless_run());
     let may_be_cautious = traits::may_be_cautious(spec);
-    let takes_no_shortcuts = spec.source.text().len() % 2 == 1;
+    let takes_no_shortcuts = takes_no_shortcuts(spec);
     let agreed = match synthesise(
         spec,
         &Settings { time_limit: patience(), takes_no_shortcuts, ..Settings::default() },
@@ -174,9 +174,15 @@ fn judge_warnings(shield: &Shield, oracle: &Oracle) -> Result<(), Stop> {
         if is_warned && bites(Environment::Prudent)? {
             return wrong("a requirement that bites is said never to", name);
         }
-        if !is_warned && !traits::may_be_cautious(&shield.spec) && !bites(Environment::Reckless)? {
+        let is_searched = takes_no_shortcuts(&shield.spec) && !traits::may_be_cautious(&shield.spec);
+        if !is_warned && is_searched && !bites(Environment::Reckless)? {
             return wrong("no warning for a requirement that never bites", name);
         }
     }
     Ok(())
+}
+
+/// True of about half the specs.
+fn takes_no_shortcuts(spec: &Spec) -> bool {
+    spec.source.text().len() % 2 == 1
 }
