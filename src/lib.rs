@@ -27,6 +27,7 @@
 #![warn(missing_docs)]
 
 mod abstraction;
+mod bisect;
 mod budget;
 mod bundle;
 mod checker;

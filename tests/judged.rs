@@ -96,16 +96,15 @@ fn violated(spec: &Path, only: &[&str], trace: &Path) -> String {
 
 #[test]
 fn rtamt_finds_the_papers_suites_violated_without_the_shield_and_safe_with_it() {
-    let table = std::fs::read_to_string(project("examples/paper_suites.tsv")).unwrap();
-    let suites = table.lines().skip(1).map(|line| line.split('\t').collect_vec()).collect_vec();
+    let suites = common::paper_suites();
     assert_eq!(suites.len(), 13);
-    for suite in suites {
+    for (example, only) in &suites {
         let (scratch, spec, only) =
-            (Scratch::new(), project(&format!("examples/{}.shield", suite[1])), suite[2]);
+            (Scratch::new(), project(&format!("examples/{example}.shield")), only.as_str());
         let traces = traces(&scratch, &spec, only, 6000);
         let judge = project("tests/rtamt_judge.py");
         let verdicts = run(Command::new("python3").arg(judge).arg(only).args(&traces)).expect(0);
-        assert_eq!(verdicts.lines().collect_vec(), [only, ""], "RTAMT on {}", suite[0]);
+        assert_eq!(verdicts.lines().collect_vec(), [only, ""], "RTAMT on {example}");
         assert_eq!(traces.map(|trace| violated(&spec, &["--only", only], &trace)), [only, ""]);
     }
 }

@@ -10,13 +10,11 @@ fn example(name: &str) -> String {
 
 #[test]
 fn every_suite_of_the_paper_recovers_in_one_step() {
-    let (scratch, suites) =
-        (Scratch::new(), std::fs::read_to_string(project("examples/paper_suites.tsv")).unwrap());
-    let suites: Vec<Vec<&str>> = suites.lines().skip(1).map(|line| line.split('\t').collect()).collect();
+    let (scratch, suites) = (Scratch::new(), common::paper_suites());
     assert_eq!(suites.len(), 13);
-    for suite in suites {
-        let spec = scratch.write("suite.shield", example(suite[1]) + "\nrecover within 1 step\n");
-        run(shieldc().arg("check").arg(spec).args(["--only", suite[2]])).expect(0);
+    for (name, only) in &suites {
+        let spec = scratch.write("suite.shield", example(name) + "\nrecover within 1 step\n");
+        run(shieldc().arg("check").arg(spec).args(["--only", only])).expect(0);
     }
 }
 

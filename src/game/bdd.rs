@@ -186,8 +186,9 @@ impl Bdd {
         })
     }
 
-    pub fn size(self) -> usize {
-        self.nodes().count()
+    /// Its nodes, counted no further than one past `most`.
+    pub fn size(self, most: usize) -> usize {
+        self.nodes().take(most + 1).count()
     }
 
     /// In order.

@@ -54,7 +54,7 @@ impl Arena<'_> {
         }
         let most = if self.takes_no_shortcuts { 0 } else { MOST_NODES };
         parts.iter().try_fold(Bdd::FALSE, |union, &part| {
-            Some(union | part).filter(|union| parts.len() == 1 || union.size() <= most)
+            Some(union | part).filter(|union| parts.len() == 1 || union.size(most) <= most)
         })
     }
 }

@@ -17,22 +17,20 @@ const MOST_SUBSETS: usize = 2000;
 
 /// A smallest subset of `all` that `clashes`. `all` does, and so does every superset of a clash.
 pub fn smallest(all: &[usize], mut clashes: impl FnMut(&[usize]) -> bool) -> Vec<usize> {
-    let (mut least, mut needed) = (all.to_vec(), Vec::new());
+    let without =
+        |set: &[usize], dropped| set.iter().copied().filter(|&member| member != dropped).collect_vec();
+    let mut least = all.to_vec();
     for &dropped in all.iter().rev() {
-        let rest = least.iter().copied().filter(|&member| member != dropped).collect_vec();
+        let rest = without(&least, dropped);
         if !rest.is_empty() && clashes(&rest) {
             least = rest;
         }
     }
-    if least.len() < all.len() {
-        let without = |dropped| all.iter().copied().filter(|&member| member != dropped).collect_vec();
-        needed.extend(least.iter().copied().filter(|&member| least.len() > 1 && !clashes(&without(member))));
+    if least.len() == 1 || least.len() == all.len() {
+        return least;
     }
-    let others = all
-        .iter()
-        .copied()
-        .filter(|member| !needed.contains(member) && least.len() < all.len())
-        .collect_vec();
+    let needed = least.iter().copied().filter(|&member| !clashes(&without(all, member))).collect_vec();
+    let others = all.iter().copied().filter(|member| !needed.contains(member)).collect_vec();
     let subsets = (0..least.len() - needed.len()).flat_map(|size| others.iter().copied().combinations(size));
     let mut subsets = subsets.map(|subset| itertools::merge(subset, needed.iter().copied()).collect_vec());
     subsets.by_ref().take(MOST_SUBSETS).find(|subset| !subset.is_empty() && clashes(subset)).unwrap_or(least)

@@ -9,6 +9,7 @@ use num_bigint::BigInt;
 use super::promises;
 use super::solved::{Solved, solve};
 use super::workshop::Workshop;
+use crate::bisect;
 use crate::budget;
 use crate::error::Source;
 use crate::game::bdd::{Bdd, Literal, Var};
@@ -135,14 +136,12 @@ pub fn first_that_works(
         budget::spent() < give_up_at && removes(workshop, requirements, formula).unwrap_or(false)
     };
     candidates.iter().find_map(|candidate| {
-        let (mut enough, mut too_weak) = candidate.bounds.unwrap_or_default();
+        let (enough, too_weak) = candidate.bounds.unwrap_or_default();
         let formula = |steps| candidate.formula.replace(BOUND, &time(workshop.spec, steps));
         works(&formula(enough)).then(|| {
-            while enough.abs_diff(too_weak) > 1 {
-                let middle = too_weak.midpoint(enough);
-                *(if works(&formula(middle)) { &mut enough } else { &mut too_weak }) = middle;
-            }
-            formula(enough)
+            let least =
+                bisect::last_that(enough as i64, too_weak as i64, |steps| works(&formula(steps as u64)));
+            formula(least as u64)
         })
     })
 }

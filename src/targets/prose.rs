@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::outline::{Heading, rules_served};
 use crate::program::{Label, Op, Program, RuleId, Value};
-use crate::spec::{Rule, Spec};
+use crate::spec::Spec;
 
 const MOST_RULES_NAMED: usize = 6;
 
@@ -28,7 +28,7 @@ impl<'a> Prose<'a> {
 
     pub fn heading(&self, heading: Heading) -> String {
         match heading {
-            Heading::Rule(id) => self.spec.source.quote(rule(self.spec, id).span),
+            Heading::Rule(id) => self.spec.source.quote(id.of(self.spec).span),
             Heading::Emitted(output) => format!("The emitted value of {}", self.spec.signals[output].name),
             Heading::Decisions => "For the logic outside".into(),
             Heading::Status => "Status".into(),
@@ -47,22 +47,15 @@ impl<'a> Prose<'a> {
         if !names_rules || rules.is_empty() || label.comment.is_empty() {
             return explanation(self.spec, label);
         }
-        let names = rules.iter().take(MOST_RULES_NAMED).map(|&id| &rule(self.spec, id).name).join(", ");
+        let names = rules.iter().take(MOST_RULES_NAMED).map(|&id| &id.of(self.spec).name).join(", ");
         let more = if rules.len() > MOST_RULES_NAMED { " and others" } else { "" };
         format!("{names}{more}: {}", label.comment)
     }
 }
 
-fn rule(spec: &Spec, id: RuleId) -> &Rule {
-    match id {
-        RuleId::Assumption(index) => &spec.assumptions[index],
-        RuleId::Requirement(index) => &spec.requirements[index],
-    }
-}
-
 /// A label's comment, after the name of the rule that it serves.
 pub fn explanation(spec: &Spec, label: &Label) -> String {
-    match label.rule.map(|id| &rule(spec, id).name) {
+    match label.rule.map(|id| &id.of(spec).name) {
         Some(name) if !label.comment.is_empty() && !label.comment.starts_with(name) => {
             format!("{name}: {}", label.comment)
         }

@@ -18,6 +18,13 @@ pub fn specs_in(folder: &str) -> Vec<PathBuf> {
     specs
 }
 
+/// Each of the paper's suites as its example's name and its requirements.
+pub fn paper_suites() -> Vec<(String, String)> {
+    let table = std::fs::read_to_string(project("examples/paper_suites.tsv")).unwrap();
+    let rows = table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+    rows.map(|row| (row[1].to_owned(), row[2].to_owned())).collect()
+}
+
 pub struct Run {
     pub status: i32,
     pub stdout: String,

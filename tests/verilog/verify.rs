@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::common::{Scratch, project, run, shieldc, specs_in};
+use crate::common::{Scratch, paper_suites, project, run, shieldc, specs_in};
 use crate::emitted::build;
 
 const HEATER: &str = "tests/verilog/heater.shield";
@@ -13,13 +13,6 @@ fn verify(spec: &str) -> Command {
     let mut command = shieldc();
     command.arg("verify").arg(project(spec));
     command
-}
-
-/// Each of the paper's suites as its example's name and its requirements.
-fn paper_suites() -> Vec<(String, String)> {
-    let table = std::fs::read_to_string(project("examples/paper_suites.tsv")).unwrap();
-    let rows = table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
-    rows.map(|row| (row[1].to_owned(), row[2].to_owned())).collect()
 }
 
 fn assert_passes(example: &str, arguments: &[&str]) {

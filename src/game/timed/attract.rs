@@ -9,6 +9,7 @@ use itertools::{Itertools, izip};
 
 use super::dbm::{Dbm, include};
 use super::graph::{Edge, Graph};
+use crate::bisect;
 
 /// Growth of more than this a sweep is a jump, not a creep.
 const FASTEST_CREEP: i64 = 8;
@@ -216,11 +217,8 @@ impl Guess {
             let zone = self.at(reach, steps);
             failures.iter().any(|failure| zone.meet(failure).is_some())
         };
-        let (mut good, mut bad) = (0, if self.cuts > MOST_CUTS || fails(1) { 1 } else { self.steps });
-        while bad - good > 1 {
-            let middle = good.midpoint(bad);
-            *(if fails(middle) { &mut bad } else { &mut good }) = middle;
-        }
+        let bad = if self.cuts > MOST_CUTS || fails(1) { 1 } else { self.steps };
+        let good = bisect::last_that(0, bad, |steps| !fails(steps));
         (self.steps, self.zone) = (good, self.at(reach, good));
         true
     }

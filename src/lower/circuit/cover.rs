@@ -40,7 +40,7 @@ impl Gates {
 
     /// `None` if the BDD is the better circuit.
     pub fn cover(&self, arena: &Arena, set: Bdd) -> Option<Cover> {
-        let size = size(set);
+        let size = set.size(*SIZES.end());
         if !SIZES.contains(&size) {
             return None;
         }
@@ -101,17 +101,6 @@ fn observes(net: &Net, bit: Bit, known: &mut FxHashMap<Bit, bool>) -> bool {
     };
     known.insert(bit.plain(), answer);
     answer
-}
-
-/// Counts no further than is of interest.
-fn size(set: Bdd) -> usize {
-    let (mut pending, mut seen) = (vec![set], FxHashSet::default());
-    while let Some(bdd) = pending.pop().filter(|_| seen.len() <= *SIZES.end()) {
-        if let Some(node) = bdd.node().filter(|_| seen.insert(bdd)) {
-            pending.extend([node.high, node.low]);
-        }
-    }
-    seen.len()
 }
 
 /// Drops the literals that `cube` does not need to stay within `allowed`, tight bounds before loose ones.

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::bisect;
 use crate::program::{Model, Sample, Status};
 use crate::range::Range;
 use crate::spec::{SignalId, Spec};
@@ -42,15 +43,12 @@ fn stretches(range: Range, hints: [i64; 3], mut passes: impl FnMut(i64) -> bool)
     let tried = points.map(|point| (point, passes(point))).collect_vec();
     let mut found = Vec::new();
     let mut start = range.lo;
-    for (&(mut below, below_passes), &(mut above, above_passes)) in tried.iter().tuple_windows() {
+    for (&(below, below_passes), &(above, above_passes)) in tried.iter().tuple_windows() {
         if below_passes == above_passes {
             continue;
         }
-        while below + 1 < above {
-            let middle = below.midpoint(above);
-            *(if passes(middle) == below_passes { &mut below } else { &mut above }) = middle;
-        }
-        if below_passes { found.push(Range::new(start, below)) } else { start = above }
+        let below = bisect::last_that(below, above, |value| passes(value) == below_passes);
+        if below_passes { found.push(Range::new(start, below)) } else { start = below + 1 }
     }
     found.extend(tried.last().filter(|(_, passes)| *passes).map(|_| Range::new(start, range.hi)));
     found

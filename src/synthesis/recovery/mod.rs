@@ -18,6 +18,7 @@ use super::groups::Group;
 use super::monitored::Monitored;
 use super::solved::Solved;
 use super::workshop::Workshop;
+use crate::bisect;
 use crate::budget::{Stop, stop};
 use crate::error::Result;
 use crate::game::bdd::Bdd;
@@ -138,16 +139,12 @@ fn recovery_game(arena: &mut Arena, follows: Bdd, steps: u32, safety: Game) -> S
 
 /// The least bound that `works`, given one that does not.
 fn least_beyond(mut too_few: u32, limit: u32, mut works: impl FnMut(u32) -> bool) -> Option<u32> {
-    let mut enough = loop {
+    let enough = loop {
         let next = Some((2 * too_few).min(limit)).filter(|&next| next > too_few)?;
         if works(next) {
             break next;
         }
         too_few = next;
     };
-    while enough - too_few > 1 {
-        let middle = too_few.midpoint(enough);
-        *(if works(middle) { &mut enough } else { &mut too_few }) = middle;
-    }
-    Some(enough)
+    Some(bisect::last_that(enough.into(), too_few.into(), |steps| works(steps as u32)) as u32)
 }
